@@ -1,0 +1,71 @@
+"""Argument checks whose errors name the argument and the cause."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, strict: bool = False) -> float:
+    """A finite number within [low, high], or within (low, high) if `strict`."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    result = float(value)
+    if not math.isfinite(result):
+        raise ValueError(f"{name} must be finite, not {result}")
+    if not (low < result < high if strict else low <= result <= high):
+        limits = [f"{'above' if strict else 'at least'} {low:g}"] if low > -math.inf else []
+        limits += [f"{'below' if strict else 'at most'} {high:g}"] if high < math.inf else []
+        raise ValueError(f"{name} must be {' and '.join(limits)}, not {result:g}")
+    return result
+
+
+def positive(name: str, value: Any) -> float:
+    return number(name, value, 0, strict=True)
+
+
+def count(name: str, value: Any, low: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    if int(value) < low:
+        raise ValueError(f"{name} must be at least {low}, not {value}")
+    return int(value)
+
+
+def choice(name: str, value: Any, options: Collection[str | None]) -> None:
+    if not (value is None or isinstance(value, str)) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+
+
+def interval(name: str, value: Any) -> tuple[float, float]:
+    try:
+        low, high = map(float, value)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a pair (low, high), not {value!r}") from None
+    if not low < high:
+        raise ValueError(f"{name} must have low < high, not ({low:g}, {high:g})")
+    return low, high
+
+
+def shape_of(name: str, value: Any) -> tuple[int, ...]:
+    return tuple(count(name, side) for side in ((value,) if isinstance(value, Integral) else value))
+
+
+def real_array(name: str, value: Any, *, allow_nan: bool = False) -> NDArray[Any]:
+    """A non-empty array of finite real numbers; it is not copied."""
+    array = np.asarray(value)
+    if array.dtype.kind not in "buif":
+        raise TypeError(f"{name} must be an array of real numbers, not of {array.dtype}")
+    if array.size == 0:
+        raise ValueError(f"{name} is empty: its shape is {array.shape}")
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        if np.isinf(array).any():
+            raise ValueError(f"{name} contains infinite values")
+        if not allow_nan:
+            raise ValueError(f"{name} contains NaN")
+    return array

@@ -1,0 +1,60 @@
+"""Array types, precision and memory layout."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Array = NDArray[Any]
+Shape = tuple[int, ...]
+
+_CACHE_LINE = 64
+
+
+def precision(*dtypes: DTypeLike) -> np.dtype[Any]:
+    """Single precision if it holds all of `dtypes` exactly, else double."""
+    single = bool(dtypes) and all(np.can_cast(dtype, np.float32) for dtype in dtypes)
+    return np.dtype(np.float32 if single else np.float64)
+
+
+def as_float(array: Any) -> Array:
+    array = np.asarray(array)
+    if array.dtype.kind not in "buif":
+        raise TypeError(f"expected an array of real numbers, not of {array.dtype}")
+    return array.astype(precision(array.dtype), copy=False)
+
+
+def aligned_zeros(shape: Shape, dtype: DTypeLike) -> Array:
+    """Zeros that start on a cache line, which FFTW needs for its vector instructions."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    buffer = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -buffer.ctypes.data % _CACHE_LINE
+    return buffer[start : start + size].view(dtype).reshape(shape)
+
+
+def memory_order(array: Array) -> Array:
+    """A C-contiguous view of a dense array whose axes may be permuted."""
+    if array.flags.c_contiguous:
+        return array
+    return array.transpose(np.argsort([-stride for stride in array.strides], kind="stable"))
+
+
+def squared_norm(array: Array) -> float:
+    return inner(array, array)
+
+
+def inner(a: Array, b: Array) -> float:
+    # Not BLAS: its idle threads keep spinning, and take a core from the next FFT.
+    axes = list(range(a.ndim))
+    return float(np.einsum(a, axes, b, axes, [], dtype=np.float64))
+
+
+def norm(array: Array) -> float:
+    return math.sqrt(squared_norm(array))
+
+
+def thinned(array: Array, about: int = 20_000) -> Array:
+    """A regular subsample, for statistics that need not read every element."""
+    step = max(1, int((array.size / about) ** (1 / max(array.ndim, 1))))
+    return array[tuple(slice(None, None, step if side > 4 * step else 1) for side in array.shape)]

@@ -1,0 +1,155 @@
+"""Real FFTs. This is the only module that knows FFTW; without pyFFTW it uses `scipy.fft`."""
+
+import contextlib
+import json
+import os
+import tempfile
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .arrays import Array, Shape, aligned_zeros
+from .threads import run_all, slabs
+
+Plan = Callable[[], None]
+
+# Measuring plans costs about a second, so a size earns it by first spending this long on estimated ones.
+_SECONDS_BEFORE_MEASURING = 0.1
+_SECONDS_PER_MEASUREMENT = 0.4
+
+_seconds_spent: defaultdict[tuple[Any, ...], float] = defaultdict(float)
+_planning = threading.Lock()  # FFTW's planner is not thread-safe
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_planning.acquire, after_in_parent=_planning.release, after_in_child=_planning.release)
+
+
+def fast_length(length: int) -> int:
+    """The smallest length from `length` on that FFTW transforms quickly: 2ᵃ times a small odd factor."""
+    if length <= 2:
+        return length
+    lengths = []
+    for odd in (1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45, 75):
+        candidate = odd * (2 if odd < 9 else 4)
+        while candidate < length:
+            candidate *= 2
+        lengths.append(candidate)
+    return min(lengths)
+
+
+def empty_spectrum(shape: Shape, dtype: DTypeLike) -> Array:
+    """Room for the half spectrum of real arrays of this shape and type.
+
+    Rows are padded to an odd number of cache lines, so that a column does not fall on one cache set.
+    """
+    lines = -(-(shape[-1] // 2 + 1) // 8) | 1
+    return aligned_zeros((*shape[:-1], 8 * lines), np.result_type(dtype, np.complex64))
+
+
+def transfer_function(kernel: Array, shape: Shape) -> Array:
+    """The half spectrum of a kernel whose centre is `kernel.shape // 2`, wrapped onto a periodic grid."""
+    spectrum = kernel
+    for axis in reversed(range(kernel.ndim)):  # one axis at a time, so that rows of zeros are never transformed
+        size = kernel.shape[axis]
+        wrapped = np.zeros((*spectrum.shape[:axis], shape[axis], *spectrum.shape[axis + 1 :]), spectrum.dtype)
+        for index in range(size):
+            np.moveaxis(wrapped, axis, 0)[(index - size // 2) % shape[axis]] += np.moveaxis(spectrum, axis, 0)[index]
+        last = axis == kernel.ndim - 1
+        spectrum = np.fft.rfft(wrapped) if last else np.fft.fft(wrapped, axis=axis, out=wrapped)
+    return spectrum
+
+
+class RealFFT:
+    """The transform between two fixed arrays, (channels, depth, height, width) and its `empty_spectrum`.
+
+    Neither direction is normalised, and `inverse` destroys the spectrum. Rows, then columns, are cut into slabs
+    with a serial plan each, because FFTW's own threads fight other pools and hang after a fork.
+    """
+
+    def __init__(self, real: Array, spectrum: Array) -> None:
+        if not real.flags.c_contiguous:
+            raise ValueError("a planned FFT needs a contiguous array")
+        rows = real.reshape(-1, real.shape[-1])
+        half_rows = spectrum.reshape(len(rows), -1)[:, : real.shape[-1] // 2 + 1]
+        axes = tuple(axis for axis in (1, 2) if real.shape[axis] > 1)
+        row_jobs = [(rows[a:b], half_rows[a:b], (1,)) for a, b in slabs(len(rows), real.size, 16)]
+        columns = [spectrum[..., a:b] for a, b in slabs(spectrum.shape[-1], real.size, 8)] if axes else []
+        column_jobs = [(block, block, axes) for block in columns]
+
+        self._key = (real.shape, real.dtype, len(row_jobs))
+        measure = _seconds_spent[self._key] > _SECONDS_BEFORE_MEASURING
+        self._forward = [[_plan(a, b, on, False, measure) for a, b, on in jobs] for jobs in (row_jobs, column_jobs)]
+        self._inverse = [[_plan(b, a, on, True, measure) for a, b, on in jobs] for jobs in (column_jobs, row_jobs)]
+
+    def forward(self) -> None:
+        self._run(self._forward)
+
+    def inverse(self) -> None:
+        self._run(self._inverse)
+
+    def _run(self, stages: list[list[Plan]]) -> None:
+        start = time.perf_counter()
+        for plans in stages:
+            run_all(plans)
+        _seconds_spent[self._key] += time.perf_counter() - start
+
+
+def _plan(source: Array, target: Array, axes: Shape, inverse: bool, measure: bool) -> Plan:
+    fftw = _fftw() if os.environ.get("ADMMIMAGE_FFT") != "scipy" else None
+    if fftw is None:
+        return partial(_scipy_transform, source, target, axes, inverse)
+    plan = partial(fftw.FFTW, source, target, axes, "FFTW_BACKWARD" if inverse else "FFTW_FORWARD")
+    with _planning:
+        with contextlib.suppress(RuntimeError):
+            return plan(("FFTW_MEASURE", "FFTW_WISDOM_ONLY"), planning_timelimit=_SECONDS_PER_MEASUREMENT).execute
+        if not measure:
+            return plan(("FFTW_ESTIMATE",)).execute
+        contents = source.copy(), target.copy()  # measuring overwrites both
+        measured = plan(("FFTW_MEASURE",), planning_timelimit=_SECONDS_PER_MEASUREMENT)
+        source[...], target[...] = contents
+        _save_wisdom(fftw)
+        return measured.execute
+
+
+def _scipy_transform(source: Array, target: Array, axes: Shape, inverse: bool) -> None:
+    from scipy import fft
+
+    if not np.iscomplexobj(source):
+        target[...] = fft.rfft(source)
+    elif not np.iscomplexobj(target):
+        target[...] = fft.irfft(source, target.shape[-1], norm="forward")
+    else:
+        target[...] = fft.ifftn(source, axes=axes, norm="forward") if inverse else fft.fftn(source, axes=axes)
+
+
+def _wisdom_file() -> Path:
+    from platformdirs import user_cache_path
+
+    return user_cache_path("admmimage") / "fftw-wisdom.json"
+
+
+@cache
+def _fftw() -> Any:
+    try:
+        import pyfftw
+    except ImportError:
+        return None
+    with _planning, contextlib.suppress(OSError, ValueError, TypeError, AttributeError, IndexError):  # only a cache
+        pyfftw.import_wisdom([part.encode() for part in json.loads(_wisdom_file().read_text())])
+    return pyfftw
+
+
+def _save_wisdom(fftw: Any) -> None:
+    with contextlib.suppress(OSError):  # a read-only home only costs speed
+        path = _wisdom_file()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as file:
+            json.dump([part.decode() for part in fftw.export_wisdom()], file)
+        os.replace(file.name, path)

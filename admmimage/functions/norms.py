@@ -1,0 +1,60 @@
+"""Norms."""
+
+import numpy as np
+
+from ..compute import proxes
+from ..compute.arrays import Array, squared_norm
+from .pointwise import Fidelity, Pointwise
+
+
+class L1(Fidelity):
+    """‖x − center‖₁. Its prox is the soft threshold, center + sign(d)·max(|d| − t, 0) with d = v − center.
+
+    NaN in `center` is missing. Data at or beyond `saturation=(low, high)` count as one-sided bounds.
+
+    >>> L1().prox(np.array([-3.0, 0.5, 2.0]), 1.0)
+    array([-2.,  0.,  1.])
+    """
+
+    _kind = proxes.ABSOLUTE
+
+    def value(self, x: Array) -> float:
+        return float(np.abs(self._residual(x)).sum(dtype=np.float64))
+
+
+class SquaredL2(Fidelity):
+    """½‖x − center‖². Its prox is (v + t·center) / (1 + t).
+
+    NaN in `center` is missing. Data at or beyond `saturation=(low, high)` count as one-sided bounds.
+
+    >>> SquaredL2(center=[1.0, np.nan]).prox(np.array([3.0, 3.0]), 1.0)
+    array([2., 3.])
+    """
+
+    _kind = proxes.SQUARE
+    _degree = 2.0
+    lipschitz = 1.0
+
+    def value(self, x: Array) -> float:
+        return 0.5 * squared_norm(self._residual(x))
+
+    def gradient(self, x: Array) -> Array:
+        return self._residual(x)
+
+    def _is_quadratic(self) -> bool:
+        return self.saturation is None and (self.center is None or not np.isnan(self.center).any())
+
+
+class L21(Pointwise):
+    """Σ_p ‖x[:, p]‖₂, the lengths along the first axis, summed. Its prox is v·max(1 − t/‖v[:, p]‖, 0).
+
+    >>> L21().prox(np.array([[3.0, 0.3], [4.0, 0.4]]), 2.5)
+    array([[1.5, 0. ],
+           [2. , 0. ]])
+    """
+
+    _kind = proxes.GROUP
+    _groups_first_axis = True
+
+    def value(self, x: Array) -> float:
+        return float(np.sqrt(np.square(x).sum(axis=0)).sum(dtype=np.float64))

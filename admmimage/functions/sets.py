@@ -1,0 +1,69 @@
+"""Constraints: functions that are 0 on a set and infinite off it. Their prox is the projection."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from ..compute import proxes
+from ..compute.arrays import Array, as_float, norm
+from .base import Function
+from .pointwise import Fidelity, Pointwise
+
+
+class Constraint(Function):
+    is_constraint = True
+
+    def value(self, x: Array) -> float:
+        inside = norm(x - self.prox(x, 1.0)) <= 100 * np.finfo(x.dtype).eps * norm(x)
+        return 0.0 if inside else math.inf
+
+
+class Box(Constraint, Pointwise):
+    """The constraint low ≤ x ≤ high; either may be infinite. Its prox clips.
+
+    >>> Box(0, 1).prox(np.array([-1.0, 0.5, 2.0]), 1.0)
+    array([0. , 0.5, 1. ])
+    """
+
+    _kind = proxes.BOX
+
+    def __init__(self, low: float = -math.inf, high: float = math.inf) -> None:
+        if np.ndim(low) or np.ndim(high) or not low <= high:
+            raise ValueError(f"a box needs two numbers with low <= high, not {low!r} and {high!r}")
+        self._limits = self.low, self.high = float(low), float(high)
+
+
+class Equal(Constraint, Fidelity):
+    """The constraint x = center, wherever `center` is not NaN.
+
+    >>> Equal([1.0, np.nan]).prox(np.array([3.0, 3.0]), 1.0)
+    array([1., 3.])
+    """
+
+    _kind = proxes.EQUAL
+
+
+class L2Ball(Constraint):
+    """The constraint ‖x − center‖₂ ≤ radius. Its prox is center + d·min(1, radius/‖d‖) with d = v − center.
+
+    NaN in `center` is missing, and leaves that element free.
+
+    >>> L2Ball(radius=1).prox(np.array([3.0, 4.0]), 1.0)
+    array([0.6, 0.8])
+    """
+
+    def __init__(self, radius: float = 1.0, center: ArrayLike | None = None) -> None:
+        self.radius = _checks.number("radius", radius, 0)
+        self.center = None if center is None else _checks.real_array("center", center, allow_nan=True)
+
+    def _data(self) -> Array | None:
+        return self.center
+
+    def prox(self, v: Array, step: float) -> Array:
+        v = as_float(v)
+        offset = v if self.center is None else np.nan_to_num(v - self.center, copy=False)
+        distance = norm(offset)
+        excess = 1 - self.radius / distance if distance > self.radius else 0.0
+        return (v - excess * offset).astype(v.dtype, copy=False)

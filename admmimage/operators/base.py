@@ -1,0 +1,312 @@
+"""Linear operators and their algebra."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _checks
+from ..compute.arrays import Array, Shape, aligned_zeros, as_float, inner, norm
+from .grid import Grid
+from .structure import Circulant, Diagonal, Explicit, Gram, multiple_of_identity, scaled
+
+
+class Operator:
+    """A linear map y = Ax between real arrays: `A(x)`, `A.T`, `A @ B`, `A + B`, `2 * A`, `A.norm()`.
+
+    To write your own, define `forward` and `adjoint`. Define `gram` too if AᵀA has a structure.
+
+    >>> class Sum(Operator):
+    ...     def forward(self, x):
+    ...         return x.sum(axis=0)
+    ...     def adjoint(self, y):
+    ...         return np.broadcast_to(y, self.in_shape)
+    >>> A = Sum(in_shape=(4, 2), out_shape=(2,))
+    >>> A(np.ones((4, 2))), round(A.norm(), 6)
+    (array([4., 4.]), 2.0)
+    """
+
+    dtype: np.dtype[Any] | None = None  # the precision of the operator's own data, if that should set a problem's
+    _grid: Grid | None = None  # the input's memory layout, if the operator prefers one
+    _verified = False  # whether the adjoint is known to be right; `solve` tests the others
+    __array_ufunc__ = None  # so that NumPy leaves `numpy.float32(2) * A` to us
+
+    def __init__(self, in_shape: Shape | int, out_shape: Shape | int | None = None) -> None:
+        self.in_shape = _checks.shape_of("in_shape", in_shape)
+        self.out_shape = self.in_shape if out_shape is None else _checks.shape_of("out_shape", out_shape)
+
+    def forward(self, x: Array) -> Array:
+        """Ax. It must not change x."""
+        raise NotImplementedError(f"{type(self).__name__} must define forward(x)")
+
+    def adjoint(self, y: Array) -> Array:
+        """Aᵀy, defined by ⟨Ax, y⟩ = ⟨x, Aᵀy⟩. It must not change y."""
+        raise NotImplementedError(f"{type(self).__name__} must define adjoint(y)")
+
+    def gram(self) -> Gram:
+        """The structure of AᵀA: `Diagonal`, `Circulant`, `Explicit`, or None."""
+        return None
+
+    def norm(self) -> float:
+        """‖A‖₂, the largest singular value; to about four digits where no formula gives it."""
+        return self._norm
+
+    @cached_property
+    def _norm(self) -> float:
+        gram = self.gram()
+        if isinstance(gram, Diagonal | Circulant):
+            return math.sqrt(np.max(gram.values))
+        size = math.prod(self.in_shape)
+        if size <= 32:
+            return float(np.linalg.norm(dense_matrix(self), 2))
+        from scipy.sparse.linalg import LinearOperator, eigsh
+
+        def normal(v: Array) -> Array:
+            return np.array(self.adjoint(self.forward(v.reshape(self.in_shape))), np.float64).ravel()
+
+        start = np.random.default_rng(0).standard_normal(size)
+        scale = norm(normal(start)) / norm(start)  # the eigensolver's tolerance is absolute for tiny operators
+        if scale == 0:
+            return 0.0
+        unit = LinearOperator((size, size), lambda v: normal(v) / scale, dtype=np.float64)
+        return math.sqrt(scale * eigsh(unit, 1, v0=start, tol=1e-3, return_eigenvectors=False)[0])
+
+    def _gram_bound(self) -> Diagonal | Circulant:
+        """An easily inverted D ⪰ AᵀA, for optimisation transfer and preconditioning."""
+        gram = self.gram()
+        return gram if isinstance(gram, Diagonal | Circulant) else Diagonal(1.01 * self.norm() ** 2)
+
+    def _transfer(self) -> Array | None:
+        """The half spectrum by which A multiplies, if A is a periodic convolution on its grid."""
+        return None
+
+    def _matrix(self) -> Any:
+        """A as a dense or sparse matrix, if it is stored as one."""
+        return None
+
+    # Solvers call the next three, which operators that work in place override.
+
+    def _zeros_out(self, dtype: DTypeLike) -> Array:
+        return aligned_zeros(self.out_shape, dtype)
+
+    def _forward_into(self, x: Array, out: Array) -> None:
+        out[...] = self.forward(x)
+
+    def _adjoint_into(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        if add:
+            out += scale * self.adjoint(y)
+        else:
+            out[...] = scale * self.adjoint(y)
+
+    def __call__(self, x: ArrayLike) -> Array:
+        array = as_float(x)
+        if array.shape != self.in_shape:
+            raise ValueError(f"{self!r} takes an array of shape {self.in_shape}, not {array.shape}")
+        return self.forward(array)
+
+    @property
+    def T(self) -> "Operator":
+        return _Adjoint(self)
+
+    def __matmul__(self, other: Any) -> Any:
+        if isinstance(other, Operator):
+            return _Product(self, other)
+        return self(other) if isinstance(other, np.ndarray) else NotImplemented
+
+    def __mul__(self, factor: float) -> "Operator":
+        return _Scaled(_checks.number("the factor", factor), self) if isinstance(factor, Real) else NotImplemented
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Operator":
+        return -1 * self
+
+    def __add__(self, other: "Operator") -> "Operator":
+        return _Sum(self, other) if isinstance(other, Operator) else NotImplemented
+
+    def __sub__(self, other: "Operator") -> "Operator":
+        return self + -other
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__.lstrip('_')}({self.in_shape} -> {self.out_shape})"
+
+
+class Linear(Operator):
+    """The operator x ↦ forward(x), whose adjoint is y ↦ adjoint(y).
+
+    >>> A = Linear(np.cumsum, lambda y: np.cumsum(y[::-1])[::-1], in_shape=3)
+    >>> A([1.0, 2.0, 3.0])
+    array([1., 3., 6.])
+    """
+
+    def __init__(
+        self, forward: Callable[[Array], Array], adjoint: Callable[[Array], Array], in_shape: Shape | int
+    ) -> None:
+        super().__init__(in_shape, np.shape(forward(np.zeros(_checks.shape_of("in_shape", in_shape)))))
+        self._maps = forward, adjoint
+
+    def forward(self, x: Array) -> Array:
+        return self._maps[0](x)
+
+    def adjoint(self, y: Array) -> Array:
+        return self._maps[1](y)
+
+
+class _Combination(Operator):
+    def __init__(self, in_shape: Shape, out_shape: Shape, *parts: Operator) -> None:
+        super().__init__(in_shape, out_shape)
+        self._verified = all(part._verified for part in parts)
+        dtypes = [part.dtype for part in parts if part.dtype is not None]
+        self.dtype = np.result_type(*dtypes) if dtypes else None
+        self._grid = next((p._grid for p in parts if p._grid and p._grid.shape == in_shape), None)
+
+    def gram(self) -> Gram:
+        if (transfer := self._transfer()) is not None and self._grid:
+            return Circulant(abs(transfer) ** 2, self._grid)
+        return None if (matrix := self._matrix()) is None else Explicit(matrix)
+
+
+def _transfers(a: Operator, b: Operator) -> tuple[Array, Array] | None:
+    first, second = a._transfer(), b._transfer()
+    return None if first is None or second is None or a._grid != b._grid else (first, second)
+
+
+class _Adjoint(_Combination):
+    def __init__(self, operator: Operator) -> None:
+        super().__init__(operator.out_shape, operator.in_shape, operator)
+        self._operator = operator
+
+    def forward(self, x: Array) -> Array:
+        return self._operator.adjoint(x)
+
+    def adjoint(self, y: Array) -> Array:
+        return self._operator.forward(y)
+
+    def gram(self) -> Gram:
+        gram = self._operator.gram()
+        orthogonal = multiple_of_identity(gram) is not None and math.prod(self.in_shape) == math.prod(self.out_shape)
+        return gram if orthogonal else super().gram()
+
+    def norm(self) -> float:
+        return self._operator.norm()
+
+    def _transfer(self) -> Array | None:
+        return None if (transfer := self._operator._transfer()) is None else transfer.conj()
+
+    def _matrix(self) -> Any:
+        return None if (matrix := self._operator._matrix()) is None else matrix.T
+
+    @property
+    def T(self) -> Operator:
+        return self._operator
+
+
+class _Scaled(_Combination):
+    def __init__(self, factor: float, operator: Operator) -> None:
+        super().__init__(operator.in_shape, operator.out_shape, operator)
+        self._factor, self._operator = factor, operator
+
+    def forward(self, x: Array) -> Array:
+        return self._factor * self._operator.forward(x)
+
+    def adjoint(self, y: Array) -> Array:
+        return self._factor * self._operator.adjoint(y)
+
+    def gram(self) -> Gram:
+        return scaled(self._operator.gram(), self._factor**2)
+
+    def norm(self) -> float:
+        return abs(self._factor) * self._operator.norm()
+
+    def _transfer(self) -> Array | None:
+        return None if (transfer := self._operator._transfer()) is None else self._factor * transfer
+
+    def _matrix(self) -> Any:
+        return None if (matrix := self._operator._matrix()) is None else self._factor * matrix
+
+
+class _Sum(_Combination):
+    def __init__(self, left: Operator, right: Operator) -> None:
+        if (left.in_shape, left.out_shape) != (right.in_shape, right.out_shape):
+            raise ValueError(f"cannot add {left!r} and {right!r}: their shapes differ")
+        super().__init__(left.in_shape, left.out_shape, left, right)
+        self._left, self._right = left, right
+
+    def forward(self, x: Array) -> Array:
+        return self._left.forward(x) + self._right.forward(x)
+
+    def adjoint(self, y: Array) -> Array:
+        return self._left.adjoint(y) + self._right.adjoint(y)
+
+    def _transfer(self) -> Array | None:
+        return None if (both := _transfers(self._left, self._right)) is None else both[0] + both[1]
+
+    def _matrix(self) -> Any:
+        left, right = self._left._matrix(), self._right._matrix()
+        return None if left is None or right is None else left + right
+
+
+class _Product(_Combination):
+    def __init__(self, outer: Operator, first: Operator) -> None:
+        if outer.in_shape != first.out_shape:
+            raise ValueError(f"cannot apply {outer!r} after {first!r}: {first.out_shape} is not {outer.in_shape}")
+        super().__init__(first.in_shape, outer.out_shape, first, outer)
+        self._outer, self._first = outer, first
+
+    def forward(self, x: Array) -> Array:
+        return self._outer.forward(self._first.forward(x))
+
+    def adjoint(self, y: Array) -> Array:
+        return self._first.adjoint(self._outer.adjoint(y))
+
+    def _after_first(self, outer: Gram) -> Gram:
+        """The structure of Bᵀ(outer)B, where B is the operator applied first."""
+        if (factor := multiple_of_identity(outer)) is not None:
+            return scaled(self._first.gram(), factor)
+        if isinstance(outer, Circulant) and outer.grid == self._first._grid:
+            transfer = self._first._transfer()
+            return None if transfer is None else Circulant(outer.values * abs(transfer) ** 2, outer.grid)
+        return None
+
+    def gram(self) -> Gram:
+        return self._after_first(self._outer.gram()) or super().gram()
+
+    def _gram_bound(self) -> Diagonal | Circulant:
+        bound = self.gram() or self._after_first(Diagonal(self._outer.norm() ** 2))
+        return bound if isinstance(bound, Diagonal | Circulant) else super()._gram_bound()
+
+    def _transfer(self) -> Array | None:
+        return None if (both := _transfers(self._outer, self._first)) is None else both[0] * both[1]
+
+    def _matrix(self) -> Any:
+        outer, first = self._outer._matrix(), self._first._matrix()
+        return None if outer is None or first is None else outer @ first
+
+
+def dense_matrix(operator: Operator) -> Array:
+    units = np.eye(math.prod(operator.in_shape))
+    return np.stack([np.ravel(operator.forward(unit.reshape(operator.in_shape))) for unit in units], axis=1)
+
+
+def check_adjoint(operator: Operator, tol: float = 1e-5, seed: int = 0) -> float:
+    """Test ⟨Ax, y⟩ = ⟨x, Aᵀy⟩ on random arrays. Returns the relative error, and raises ValueError above `tol`.
+
+    >>> from admmimage.operators import Gradient
+    >>> check_adjoint(Gradient((5, 7))) < 1e-12
+    True
+    """
+    random = np.random.default_rng(seed)
+    x, y = random.standard_normal(operator.in_shape), random.standard_normal(operator.out_shape)
+    Ax, ATy = np.asarray(operator.forward(x.copy())), np.asarray(operator.adjoint(y.copy()))
+    for name, result, shape in (("forward", Ax, y.shape), ("adjoint", ATy, x.shape)):
+        if result.shape != shape:
+            raise ValueError(f"the {name} of {operator!r} returned shape {result.shape}, not {shape}")
+    # Either inner product is typically as large as the norm of its operator's output.
+    error = abs(inner(Ax, y) - inner(x, ATy)) / max(norm(Ax), norm(ATy), np.finfo(float).tiny)
+    if not error <= tol:
+        raise ValueError(f"the adjoint of {operator!r} is wrong: <Ax, y> and <x, A.T y> differ by a relative {error:.2g}")
+    return error

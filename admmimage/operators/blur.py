@@ -1,0 +1,94 @@
+"""Convolution by FFT."""
+
+import math
+import threading
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _checks
+from ..compute.arrays import Array, Shape
+from ..compute.fft import RealFFT, empty_spectrum, transfer_function
+from .grid import ChannelAxis, Grid
+from .in_place import InPlaceOperator
+from .structure import Circulant
+
+
+class Blur(InPlaceOperator):
+    """Periodic convolution, (Kx)[p] = Σ_q psf[q] · x[p − q + centre], of each channel.
+
+    The centre is `psf.shape // 2`. The kernel is used as it is, without normalising. One with fewer
+    dimensions than the image acts on the last spatial axes.
+
+    >>> Blur([1, 2, 3], shape=5)([0.0, 0.0, 1.0, 0.0, 0.0]).round(6) + 0
+    array([0., 1., 2., 3., 0.])
+    """
+
+    def __init__(self, psf: ArrayLike, shape: Shape | int, channel_axis: ChannelAxis = "auto") -> None:
+        grid = Grid.of(shape, channel_axis)
+        super().__init__(grid, grid.shape)
+        kernel = _checks.real_array("the kernel", psf)
+        if kernel.ndim > len(grid.spatial):
+            raise ValueError(f"the kernel has {kernel.ndim} dimensions, but the image has {len(grid.spatial)} in space")
+        self.psf = np.array(kernel, np.float64, ndmin=len(grid.spatial))
+        self._transfers: dict[np.dtype[Any], Array] = {}
+
+    def _transfer(self, dtype: DTypeLike = np.float64) -> Array:
+        key = np.dtype(dtype)
+        if key not in self._transfers:
+            self._transfers[key] = transfer_function(self.psf.astype(key), self._grid.spatial)
+        return self._transfers[key]
+
+    def gram(self) -> Circulant:
+        return Circulant(abs(self._transfer()) ** 2, self._grid)
+
+    def norm(self) -> float:
+        return float(self.psf.sum()) if self.psf.min() >= 0 else super().norm()
+
+    def _zeros_out(self, dtype: DTypeLike) -> Array:
+        return self._grid.zeros(dtype)
+
+    def _forward_into(self, x: Array, out: Array) -> None:
+        out[...] = self._filter(out.dtype).apply(x, self._transfer(out.dtype))
+
+    def _adjoint_into(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        result = self._filter(out.dtype).apply(y, self._transfer(out.dtype), scale, conjugate=True)
+        np.add(result, out if add else 0, out=out)
+
+    @cached_property
+    def _filters(self) -> threading.local:
+        return threading.local()  # threads may share an operator, but not its buffers
+
+    def _filter(self, dtype: np.dtype[Any]) -> "FourierFilter":
+        filters = vars(self._filters)
+        if dtype.name not in filters:
+            filters[dtype.name] = FourierFilter(self._grid, dtype)
+        return filters[dtype.name]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_filters"}
+
+
+class FourierFilter:
+    """Multiplication by a half spectrum, with planned transforms and buffers of its own."""
+
+    def __init__(self, grid: Grid, dtype: DTypeLike) -> None:
+        self._grid, self._buffer = grid, grid.zeros(dtype)
+        planes = grid.planes(self._buffer)
+        self._spectrum = empty_spectrum(planes.shape, dtype)
+        self._fft = RealFFT(planes, self._spectrum)
+
+    def apply(self, x: Array, multiplier: Array, scale: float = 1.0, conjugate: bool = False) -> Array:
+        """The filtered array, which the next call overwrites."""
+        np.multiply(x, scale / math.prod(self._grid.spatial), out=self._buffer)
+        self._fft.forward()
+        half = self._spectrum[..., : multiplier.shape[-1]]
+        if conjugate:  # K̄s = conj(K conj(s)), with no copy of K
+            np.conjugate(self._spectrum, out=self._spectrum)
+        half *= multiplier
+        if conjugate:
+            np.conjugate(self._spectrum, out=self._spectrum)
+        self._fft.inverse()
+        return self._buffer

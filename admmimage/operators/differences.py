@@ -1,0 +1,107 @@
+"""Periodic finite differences."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _checks
+from ..compute.arrays import Array, Shape
+from ..compute.stencils import stencil_adjoint, stencil_forward
+from ..compute.threads import over_slabs
+from .grid import ChannelAxis, Grid
+from .in_place import InPlaceOperator
+from .structure import Circulant
+
+Taps = list[tuple[Array, float]]  # the offsets and weights of one output component
+
+
+class Stencil(InPlaceOperator):
+    """Differences of some order. The output's first axis holds the components, each for every channel,
+    so that `L21` makes the channels share their edges."""
+
+    _order: int
+
+    def __init__(
+        self, shape: Shape | int, channel_axis: ChannelAxis = "auto", spacing: Sequence[float] | None = None
+    ) -> None:
+        grid = Grid.of(shape, channel_axis)
+        dimensions = len(grid.spatial)
+        self.spacing = checked_spacing(spacing, dimensions)
+        components = self._components(list(np.eye(3, dtype=int)[3 - dimensions :]))
+        super().__init__(grid, (len(components) * grid.channels, *grid.spatial))
+        self._taps = np.array([(k, *offset) for k, taps in enumerate(components) for offset, _ in taps], np.int64)
+        self._weights = np.array([weight for taps in components for _, weight in taps])
+
+    def _components(self, steps: list[Array]) -> list[Taps]:
+        raise NotImplementedError
+
+    def _symbols(self) -> list[Array]:
+        """|FFT|² of the first difference along each axis."""
+        return [(2 * np.sin(np.pi * f) / h) ** 2 for f, h in zip(self._grid.frequencies(), self.spacing, strict=True)]
+
+    def gram(self) -> Circulant:
+        return Circulant(np.asarray(sum(self._symbols())) ** self._order, self._grid)
+
+    def norm(self) -> float:
+        return float(sum(symbol.max() for symbol in self._symbols()) ** (self._order / 2))
+
+    def _as_rows(self, y: Array) -> Array:
+        return y.reshape(len(y), self._grid.rows, -1)
+
+    def _forward_into(self, x: Array, out: Array) -> None:
+        planes = np.require(self._grid.planes(x), out.dtype, "CW")
+        weights = self._weights.astype(out.dtype)
+        over_slabs(stencil_forward, self._grid.rows, out.size, planes, self._taps, weights, self._as_rows(out))
+
+    def _adjoint_into(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        rows, weights = self._as_rows(np.require(y, out.dtype, "CW")), (scale * self._weights).astype(out.dtype)
+        view = self._grid.planes(out)
+        planes = np.ascontiguousarray(view)
+        over_slabs(stencil_adjoint, self._grid.rows, y.size, rows, self._taps, weights, planes, add)
+        if planes is not view:
+            view[...] = planes
+
+
+class Gradient(Stencil):
+    """Periodic forward differences, (Dx)ₐ[p] = (x[p + eₐ] − x[p]) / spacingₐ, for each spatial axis a.
+
+    The output has shape (dimensions × channels, *spatial). `L21() @ Gradient(shape)` is total variation.
+
+    >>> Gradient(4)([1.0, 2.0, 4.0, 8.0])
+    array([[ 1.,  2.,  4., -7.]])
+    """
+
+    _order = 1
+
+    def _components(self, steps: list[Array]) -> list[Taps]:
+        return [[(e, 1 / h), (0 * e, -1 / h)] for e, h in zip(steps, self.spacing, strict=True)]
+
+
+class Hessian(Stencil):
+    """Periodic second differences: x_aa for each axis, and √2 x_ab for each pair of axes.
+
+    `L21() @ Hessian(shape)` is Σ √(x_rr² + 2x_rc² + x_cc²), which favours ramps where total variation makes steps.
+
+    >>> Hessian(4)([1.0, 2.0, 4.0, 8.0])
+    array([[  8.,   1.,   2., -11.]])
+    """
+
+    _order = 2
+
+    def _components(self, steps: list[Array]) -> list[Taps]:
+        axes = list(zip(steps, self.spacing, strict=True))
+        components = [[(-e, 1 / h**2), (0 * e, -2 / h**2), (e, 1 / h**2)] for e, h in axes]
+        for (a, h), (b, k) in itertools.combinations(axes, 2):
+            weight = math.sqrt(2) / (h * k)
+            components.append([(a + b, weight), (a, -weight), (b, -weight), (0 * a, weight)])
+        return components
+
+
+def checked_spacing(spacing: Sequence[float] | None, dimensions: int) -> tuple[float, ...]:
+    if spacing is None:
+        return (1.0,) * dimensions
+    if np.ndim(spacing) != 1 or len(spacing) != dimensions:
+        raise ValueError(f"spacing needs one number for each of the {dimensions} spatial axes, not {spacing!r}")
+    return tuple(_checks.positive("spacing", step) for step in spacing)

@@ -1,0 +1,60 @@
+"""Matrices as operators."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from ..compute.arrays import Array, Shape, precision
+from .base import Operator
+from .structure import Explicit
+
+
+class Matrix(Operator):
+    """y = A·ravel(x), for an array, a SciPy sparse matrix or a SciPy `LinearOperator` A.
+
+    >>> Matrix([[1, 2], [3, 4], [5, 6]])([1.0, 1.0])
+    array([ 3.,  7., 11.])
+    """
+
+    def __init__(self, matrix: Any, in_shape: Shape | int | None = None) -> None:
+        self._verified = not hasattr(matrix, "rmatvec")
+        self.matrix = checked_matrix("the matrix", matrix) if self._verified else matrix
+        rows, columns = self.matrix.shape
+        super().__init__(columns if in_shape is None else in_shape, rows)
+        if math.prod(self.in_shape) != columns:
+            raise ValueError(f"the matrix has {columns} columns, which does not fit in_shape {self.in_shape}")
+        self.dtype = precision(self.matrix.dtype)
+        self._transpose = self.matrix.T
+
+    def forward(self, x: Array) -> Array:
+        return self.matrix @ x.ravel()
+
+    def adjoint(self, y: Array) -> Array:
+        return (self._transpose @ y).reshape(self.in_shape)
+
+    def gram(self) -> Explicit | None:
+        return Explicit(self.matrix) if self._verified else None
+
+    def _matrix(self) -> Any:
+        return self.matrix if self._verified else None
+
+
+def is_sparse(matrix: Any) -> bool:
+    return hasattr(matrix, "tocsr")
+
+
+def checked_matrix(name: str, matrix: Any) -> Any:
+    """A finite floating-point matrix: a 2-D array, or a sparse one in CSR form."""
+    if is_sparse(matrix):
+        from scipy import sparse
+
+        matrix = sparse.csr_array(matrix)
+        if matrix.nnz:
+            _checks.real_array(name, matrix.data)
+    else:
+        matrix = _checks.real_array(name, matrix)
+    if matrix.ndim != 2 or 0 in matrix.shape:
+        raise ValueError(f"{name} must have rows and columns, not shape {matrix.shape}")
+    return matrix if matrix.dtype in (np.float32, np.float64) else matrix.astype(np.float64)

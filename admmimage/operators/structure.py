@@ -1,0 +1,55 @@
+"""The structures that AᵀA can have. They decide how a solver treats its linear system."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..compute.arrays import Array
+from .grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Diagonal:
+    """AᵀA multiplies by `values`, a number or an array.
+
+    >>> from admmimage.operators import Identity
+    >>> (2 * Identity(3)).gram()
+    Diagonal(values=4.0)
+    """
+
+    values: Array | float
+
+
+@dataclass(frozen=True, eq=False)
+class Circulant:
+    """AᵀA multiplies each channel's half spectrum (`numpy.fft.rfftn`) by `values`."""
+
+    values: Array
+    grid: Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Explicit:
+    """AᵀA is MᵀM for the dense or sparse `matrix` M. It is banded if M's rows are short."""
+
+    matrix: Any
+
+
+Gram = Diagonal | Circulant | Explicit | None
+
+
+def multiple_of_identity(gram: Gram) -> float | None:
+    """c if AᵀA = cI."""
+    return float(gram.values) if isinstance(gram, Diagonal) and np.ndim(gram.values) == 0 else None
+
+
+def scaled(gram: Gram, factor: float) -> Gram:
+    match gram:
+        case Diagonal(values):
+            return Diagonal(factor * values)
+        case Circulant(values, grid):
+            return Circulant(factor * values, grid)
+        case Explicit(matrix):
+            return Explicit(factor**0.5 * matrix)
+    return None
