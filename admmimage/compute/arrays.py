@@ -33,6 +33,12 @@ def aligned_zeros(shape: Shape, dtype: DTypeLike) -> Array:
     return buffer[start : start + size].view(dtype).reshape(shape)
 
 
+def zeros_like(array: Array) -> Array:
+    """Aligned zeros with the shape, type and memory layout of a dense array."""
+    order = np.argsort([-stride for stride in array.strides], kind="stable")
+    return aligned_zeros(tuple(array.shape[axis] for axis in order), array.dtype).transpose(np.argsort(order))
+
+
 def memory_order(array: Array) -> Array:
     """A C-contiguous view of a dense array whose axes may be permuted."""
     if array.flags.c_contiguous:

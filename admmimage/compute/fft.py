@@ -8,7 +8,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -84,9 +84,16 @@ class RealFFT:
         column_jobs = [(block, block, axes) for block in columns]
 
         self._key = (real.shape, real.dtype, len(row_jobs))
-        measure = _seconds_spent[self._key] > _SECONDS_BEFORE_MEASURING
-        self._forward = [[_plan(a, b, on, False, measure) for a, b, on in jobs] for jobs in (row_jobs, column_jobs)]
-        self._inverse = [[_plan(b, a, on, True, measure) for a, b, on in jobs] for jobs in (column_jobs, row_jobs)]
+        self._measure = _seconds_spent[self._key] > _SECONDS_BEFORE_MEASURING
+        self._jobs = row_jobs, column_jobs
+
+    @cached_property
+    def _forward(self) -> list[list[Plan]]:
+        return [[_plan(a, b, axes, False, self._measure) for a, b, axes in jobs] for jobs in self._jobs]
+
+    @cached_property
+    def _inverse(self) -> list[list[Plan]]:
+        return [[_plan(b, a, axes, True, self._measure) for a, b, axes in jobs] for jobs in reversed(self._jobs)]
 
     def forward(self) -> None:
         self._run(self._forward)

@@ -94,7 +94,7 @@ class Weighted(Function):
         return self.weight * self.function.gradient(x)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Term:
     """weight · function(operator(x)). No operator means the identity."""
 
@@ -148,10 +148,18 @@ class Problem:
     def __call__(self, x: ArrayLike) -> float:
         return sum(term.value(as_float(x)) for term in self.terms)
 
+    def gradient(self, x: ArrayLike) -> Array:
+        """Σ wᵢ Aᵢᵀ∇fᵢ(Aᵢx), if every function is smooth."""
+        return np.sum([term.gradient(as_float(x)) for term in self.terms], axis=0)
+
+    def _objective(self, x: Array) -> float:
+        return sum(term.value(x) for term in self.terms if not term.function.is_constraint) + 0.0
+
     def __add__(self, other: "Function | Problem") -> "Problem":
         if not isinstance(other, Function | Problem):
             return NotImplemented
-        return Problem(self.terms + as_problem(other).terms)
+        # Copies, because solvers tell terms apart by identity.
+        return Problem(self.terms + tuple(map(replace, as_problem(other).terms)))
 
     def __radd__(self, other: Any) -> "Problem":
         return self if isinstance(other, int) and other == 0 else NotImplemented  # for sum()

@@ -44,8 +44,9 @@ class Blur(InPlaceOperator):
     def gram(self) -> Circulant:
         return Circulant(abs(self._transfer()) ** 2, self._grid)
 
-    def norm(self) -> float:
-        return float(self.psf.sum()) if self.psf.min() >= 0 else super().norm()
+    @cached_property
+    def _norm(self) -> float:
+        return float(self.psf.sum() if self.psf.min() >= 0 else abs(self._transfer()).max())
 
     def _zeros_out(self, dtype: DTypeLike) -> Array:
         return self._grid.zeros(dtype)

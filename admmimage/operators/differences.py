@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -44,7 +45,8 @@ class Stencil(InPlaceOperator):
     def gram(self) -> Circulant:
         return Circulant(np.asarray(sum(self._symbols())) ** self._order, self._grid)
 
-    def norm(self) -> float:
+    @cached_property
+    def _norm(self) -> float:
         return float(sum(symbol.max() for symbol in self._symbols()) ** (self._order / 2))
 
     def _as_rows(self, y: Array) -> Array:

@@ -1,0 +1,59 @@
+"""Linearised ADMM, which needs no linear solve."""
+
+from typing import Any
+
+import numpy as np
+
+from ..compute.arrays import Array, norm, zeros_like
+from ..functions import Problem
+from ..functions.base import Term
+from .admm import ADMM
+from .splits import Square, Tangent
+from .systems import System
+
+
+class Linearized(ADMM):
+    """ADMM whose x step is one gradient step and one prox, that of a term f on x itself if there is one:
+
+        x = prox_ηf(x − η Σ ρAᵀ(Ax − z + u)),    η = 1 / Σ ρ‖A‖²
+
+    With `gradient=True` the smooth terms are linearised too, and their wL takes the place of a ρ.
+    """
+
+    def __init__(self, problem: Problem, gradient: bool = False, **options: Any) -> None:
+        self._use_gradients = gradient
+        self._direct: Term | None = None
+        super().__init__(problem, **options)
+
+    def _squares_of(self, terms: list[tuple[Term, float]]) -> list[tuple[Term, Square]]:
+        smooth = [term for term, _ in terms if self._use_gradients and term.function.lipschitz]
+        direct = [term for term, _ in terms if not term.operator and term.function._has_prox and term not in smooth]
+        self._direct = direct[0] if direct and len(terms) > 1 else None
+        return [
+            (term, Tangent(term, self.x) if term in smooth else self._split(term, rho))
+            for term, rho in terms
+            if term is not self._direct
+        ]
+
+    def _system(self, squares: list[Square], transfer: bool) -> System:
+        return _ProximalGradient(self.x, squares, self._direct)
+
+
+class _ProximalGradient(System):
+    is_exact = False
+
+    def __init__(self, x: Array, squares: list[Square], direct: Term | None) -> None:
+        super().__init__(x, squares)
+        self._direct, self._point = direct, zeros_like(x)
+
+    def solve(self) -> float:
+        eta = 1 / (sum(square.rho * square.operator.norm() ** 2 for square in self.squares) or 1.0)
+        self.gradient(self._point)
+        self._point *= -eta
+        self._point += self.x
+        x = self._direct.function.prox(self._point, eta * self._direct.weight) if self._direct else self._point
+        self.x -= x
+        defect = norm(self.x) / eta
+        np.copyto(self.x, x)
+        self.refresh_images()
+        return defect

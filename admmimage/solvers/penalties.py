@@ -1,0 +1,73 @@
+"""A penalty for each term: a first guess from the problem's scale, then corrections from the run."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from ..compute.arrays import Array, thinned
+from ..functions.base import Term
+
+_LARGEST_CHANGE = 5.0
+_LARGEST_DRIFT = 1e6
+_LAST_CHANGE = 20_000
+
+
+def gain(term: Term) -> float:
+    """‖A‖, or 1 for an operator that is zero."""
+    return (term.operator.norm() if term.operator else 1.0) or 1.0
+
+
+def _spread(array: Array) -> float:
+    sample = np.asarray(thinned(array), np.float64)
+    sample = sample[np.isfinite(sample)]
+    return float(sample.std() or abs(sample).max()) if sample.size else 0.0
+
+
+def first_penalties(terms: Sequence[Term], x0: Array, given: Any) -> list[float]:
+    """The size of each term's multiplier over the size of its argument, where no penalty is given."""
+    given = [given] * len(terms) if np.ndim(given) == 0 else list(given)
+    if len(given) != len(terms):
+        raise ValueError(f"rho needs one number, or one for each of the {len(terms)} terms, not {len(given)}")
+    if all(rho is not None for rho in given):
+        return [_checks.positive("rho", rho) for rho in given]
+
+    scales = [_spread(data) / gain(term) for term in terms if (data := term.function._data()) is not None]
+    scale = max(scales, default=0.0) or _spread(x0) or 1.0
+    guesses = [term.weight * (scale * gain(term)) ** (term.function._degree - 2) for term in terms]
+    # A constraint has no weight to go by. It starts soft, beside the others.
+    stiffness = [rho * gain(t) ** 2 for t, rho in zip(terms, guesses, strict=True) if not t.function.is_constraint]
+    soft = 0.1 * min(filter(None, stiffness), default=10.0)
+    guesses = [soft / gain(t) ** 2 if t.function.is_constraint else rho for t, rho in zip(terms, guesses, strict=True)]
+    return [guess if rho is None else _checks.positive("rho", rho) for guess, rho in zip(guesses, given, strict=True)]
+
+
+class Balance:
+    """Residual balancing for one term: ρ is right when z and the scaled multiplier u move equally far.
+
+    That is ρ = ‖Δλ‖/‖Δz‖, which has the units of a penalty, so no scaling of the problem misleads it.
+    Changes become rarer and end, as the proof of convergence needs.
+    """
+
+    def __init__(self, rho: float, dead_band: float = 1.0) -> None:
+        self._limits = rho / _LARGEST_DRIFT, rho * _LARGEST_DRIFT
+        self._dead_band = dead_band  # a smaller change is not worth a new factorisation
+        self._iteration, self._due = 0, 2
+        self._z_moves = self._u_moves = 0.0
+
+    def next_penalty(self, rho: float, z_move: float, u_move: float) -> float:
+        self._iteration += 1
+        self._z_moves += z_move
+        self._u_moves += u_move
+        if self._iteration < self._due or self._iteration > _LAST_CHANGE:
+            return rho
+        z_moves, u_moves = self._z_moves, self._u_moves
+        self._z_moves = self._u_moves = 0.0
+        self._due += max(2, self._iteration // 4)
+        if z_moves == u_moves:
+            return rho
+        change = (u_moves / z_moves) ** 0.5 if z_moves else _LARGEST_CHANGE
+        if 1 / self._dead_band < change < self._dead_band:
+            return rho
+        return float(np.clip(rho * np.clip(change, 1 / _LARGEST_CHANGE, _LARGEST_CHANGE), *self._limits))

@@ -1,0 +1,75 @@
+"""The solvers by name, and the one function that runs them."""
+
+import inspect
+from collections.abc import Sequence
+from typing import Any
+
+from .. import _checks
+from ..functions import Function, Problem
+from ..functions.base import as_problem
+from .admm import ADMM
+from .douglas_rachford import DouglasRachford
+from .linearized import Linearized
+from .loop import Callback, Solver, run
+from .solution import Solution
+
+_METHODS: dict[str, type[Solver]] = {
+    "admm": ADMM,
+    "douglas-rachford": DouglasRachford,
+    "linearized": Linearized,
+}
+
+SOLVERS = tuple(_METHODS)
+
+
+def solve(
+    problem: Problem | Function,
+    solver: str | type[Solver] = "admm",
+    *,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    x0: Any = None,
+    rho: float | Sequence[float | None] | None = None,
+    relaxation: float | None = None,
+    seed: int = 0,
+    callback: Callback | None = None,
+    record_objective: bool = False,
+    **options: Any,
+) -> Solution:
+    """Minimise Σ wᵢ fᵢ(Aᵢx).
+
+    `tol` bounds the relative residuals. `x0` is an array, or an earlier solution to go on from. `rho` is the
+    first penalty, or one for each term; penalties then find themselves, unless `adapt=False`. `callback(state)`
+    runs after each iteration, and stops the run by returning true. Other options belong to the solver.
+    Running out of iterations gives `converged=False`; diverging raises `DivergenceError`.
+
+    >>> from admmimage.functions import L1, SquaredL2
+    >>> solution = solve(SquaredL2(center=[3.0, 0.5, -2.0]) + L1())
+    >>> solution.x.round(3), solution.converged
+    (array([ 2.,  0., -1.]), True)
+    """
+    if not (isinstance(solver, type) and issubclass(solver, Solver)):
+        _checks.choice("solver", solver, SOLVERS)
+    method = _METHODS[solver] if isinstance(solver, str) else solver
+    tol = method.tol if tol is None else _checks.number("tol", tol, 0)
+    max_iter = method.max_iter if max_iter is None else _checks.count("max_iter", max_iter)
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback must be a function of the state, not {callback!r}")
+
+    accepted = _options_of(method)
+    given = {"x0": x0, "rho": rho, "relaxation": relaxation, "seed": seed if "seed" in accepted else None}
+    options |= {name: value for name, value in given.items() if value is not None}
+    if unknown := [name for name in options if name not in accepted]:
+        raise TypeError(f"the solver {solver!r} has no option {unknown[0]!r}; it has {', '.join(accepted)}")
+    return run(method(as_problem(problem), **options), tol, max_iter, callback, record_objective)
+
+
+def _options_of(method: type[Any]) -> list[str]:
+    """The keywords of a solver's constructor, with those of its bases that it passes on."""
+    names: list[str] = []
+    for base in (base for base in method.__mro__ if "__init__" in vars(base)):
+        parameters = list(inspect.signature(base.__init__).parameters.values())[2:]
+        names += [p.name for p in parameters if p.kind is not p.VAR_KEYWORD and p.name not in names]
+        if all(p.kind is not p.VAR_KEYWORD for p in parameters):
+            break
+    return names

@@ -1,0 +1,31 @@
+"""What a solver returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ..compute.arrays import Array
+
+History = dict[str, Array]
+
+
+@dataclass(eq=False)
+class Solution:
+    """The answer `x`, and how it was reached. Pass it as `x0` to go on from it.
+
+    `history` has a row for each iteration: the relative residuals "primal" and "dual", the penalties "rho",
+    the "time" in seconds and, if it was asked for, the "objective".
+    """
+
+    x: Any
+    iterations: int
+    converged: bool
+    history: History = field(repr=False)
+    _objective: Callable[[Any], float] = field(repr=False)
+    _memory: Any = field(default=None, repr=False)
+
+    @cached_property
+    def objective(self) -> float:
+        """The problem's value at x. Constraints count as met: the primal residual says how nearly they are."""
+        return self._objective(self.x)

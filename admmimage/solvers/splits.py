@@ -1,0 +1,178 @@
+"""How a term enters the x step, and how it is advanced after it."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compute.arrays import Array, memory_order, norm, zeros_like
+from ..compute.splitting import HAND_OUT, TAKE_IN, advance_rows, rescale_multiplier
+from ..compute.stencils import IDENTITY_TAPS
+from ..compute.threads import over_slabs
+from ..functions.base import Term
+from ..functions.pointwise import Pointwise, as_rows
+from ..operators import Identity, Operator
+from ..operators.differences import Stencil
+
+# A solver writes its updates as formulas in these symbols. The result is four coefficients, which one compiled
+# pass then applies to every pixel.
+Ax, z, u, z_new = np.eye(4)
+
+
+class Norms(NamedTuple):
+    """What one iteration did to one term."""
+
+    gap: float  # ‖Ax − z‖
+    z_move: float
+    u_move: float
+    image: float  # ‖Ax‖
+    z: float
+    u: float
+
+
+class Square:
+    """ρ/2 ‖Ax − target‖², one summand of the x step. `image` holds Ax, if that is stored."""
+
+    def __init__(self, operator: Operator | None, x: Array, rho: float) -> None:
+        self.operator, self.x, self.rho = operator or Identity(x.shape), x, rho
+        self.is_identity = isinstance(self.operator, Identity)
+        self.target = self._zeros()
+
+    def _zeros(self) -> Array:
+        return zeros_like(self.x) if self.is_identity else self.operator._zeros_out(self.x.dtype)
+
+    @cached_property
+    def image(self) -> Array:
+        return self.x if self.is_identity else self._zeros()
+
+    @cached_property
+    def _spare(self) -> Array:
+        return self._zeros()
+
+    @property
+    def needs_image(self) -> bool:
+        return not self.is_identity
+
+    def refresh_image(self) -> None:
+        if self.needs_image:
+            self.operator._forward_into(self.x, self.image)
+
+    def add_pull(self, out: Array, add: bool) -> None:
+        """out = ρAᵀ target, or out += that."""
+        self.operator._adjoint_into(self.target, out, self.rho, add)
+
+    def add_gradient(self, out: Array, add: bool) -> None:
+        """out = ρAᵀ(Ax − target), or out += that."""
+        if not self.needs_image:
+            self.operator._forward_into(self.x, self._spare)
+        np.subtract(self.image if self.needs_image else self._spare, self.target, out=self._spare)
+        self.operator._adjoint_into(self._spare, out, self.rho, add)
+
+
+class Quadratic(Square):
+    """A term w/2 ‖Ax − b‖², which the x step minimises exactly and so needs no splitting."""
+
+    needs_image = False
+
+    def __init__(self, term: Term, x: Array) -> None:
+        super().__init__(term.operator, x, term.weight)
+        if (center := term.function._data()) is not None:
+            self.target[...] = center
+        self._pull = zeros_like(x)
+        super().add_pull(self._pull, add=False)
+
+    def add_pull(self, out: Array, add: bool) -> None:
+        np.add(self._pull, out if add else 0, out=out)
+
+
+class Tangent(Square):
+    """A smooth term's majoriser at the last iterate: its tangent plus wL/2 ‖Ax − Ax_old‖²."""
+
+    def __init__(self, term: Term, x: Array) -> None:
+        if not term.function.lipschitz:
+            raise ValueError(f"{term.function!r} needs a prox, or a gradient and its `lipschitz` constant")
+        super().__init__(term.operator, x, term.weight * term.function.lipschitz)
+        self.term = term
+
+    def start(self) -> None:
+        self.advance(np.empty(0))
+
+    def advance(self, rule: Array) -> Norms:
+        step = self.term.function.gradient(self.image) * (self.term.weight / self.rho)
+        move = norm(self.image - step - self.target)
+        np.subtract(self.image, step, out=self.target)
+        size = norm(self.image)
+        return Norms(0.0, move, 0.0, size, size, norm(step))
+
+
+class Split(Square):
+    """A term w·f(z) with the constraint z = Ax, its penalty ρ and its scaled multiplier u.
+
+    z is kept as `target` = z − u, the only form that the x step reads.
+    """
+
+    def __init__(self, term: Term, x: Array, rho: float) -> None:
+        super().__init__(term.operator, x, rho)
+        self.term, self.u = term, self._zeros()
+        function, operator = term.function, self.operator
+        compiled = isinstance(function, Pointwise) and type(function).prox is Pointwise.prox
+        self._compiled = function if compiled and isinstance(function, Pointwise) else None
+        grouped = self._compiled is not None and self._compiled._groups_first_axis
+        if grouped and not self.u.flags.c_contiguous:
+            self._compiled, grouped = None, False
+
+        # A stencil is cheaper to apply inside the pass than to store.
+        self._is_fused = isinstance(operator, Stencil) and operator._grid.planes(x).flags.c_contiguous
+        if self._is_fused and isinstance(operator, Stencil):
+            self._rows = operator._as_rows
+            self._source = operator._grid.planes(x), operator._taps, operator._weights.astype(x.dtype)
+        else:
+            self._rows = lambda y: as_rows(memory_order(y), grouped)
+            self._source = self._rows(self.image)[:, None], IDENTITY_TAPS, np.ones(1, x.dtype)
+
+        self._center = np.empty((0, 0, 0), x.dtype)
+        if self._compiled and (data := function._data()) is not None:
+            center = self._zeros()
+            center[...] = data
+            self._center = self._rows(center)
+
+    @property
+    def needs_image(self) -> bool:
+        return not (self.is_identity or self._is_fused)
+
+    @property
+    def z(self) -> Array:
+        return self.target + self.u
+
+    def start(self) -> None:
+        """z = Ax and u = 0."""
+        if self.needs_image:
+            self.target[...] = self.image
+        else:
+            self.operator._forward_into(self.x, self.target)
+
+    def advance(self, rule: Array) -> Norms:
+        """z = prox(rule[0] · (Ax, z, u)), then u = rule[1] · (Ax, z, u, z_new)."""
+        step = self.term.weight / self.rho
+        if self._compiled:
+            return self._pass(self._compiled._kind, self._center, self._compiled._settings(step, self.x.dtype), rule)
+        unused = np.zeros(3, self.x.dtype)
+        self._pass(HAND_OUT, self._rows(self._spare), unused, rule)
+        result = np.asarray(self.term.function.prox(self._spare, step))
+        if result.shape != self._spare.shape:
+            raise ValueError(f"the prox of {self.term.function!r} turned shape {self._spare.shape} into {result.shape}")
+        self._spare[...] = result
+        return self._pass(TAKE_IN, self._rows(self._spare), unused, rule)
+
+    def _pass(self, kind: int, center: Array, settings: Array, rule: Array) -> Norms:
+        target, multiplier = self._rows(self.target), self._rows(self.u)
+        arguments = *self._source, target, multiplier, kind, center, settings, rule
+        return Norms(*map(math.sqrt, sum(over_slabs(advance_rows, target.shape[1], target.size, *arguments))))
+
+    def set_penalty(self, rho: float) -> None:
+        """Change ρ, and keep z and the multiplier ρu."""
+        target, multiplier = memory_order(self.target).reshape(-1), memory_order(self.u).reshape(-1)
+        factor = np.array([self.rho / rho], self.x.dtype)
+        over_slabs(rescale_multiplier, target.size, target.size, target, multiplier, factor)
+        self.rho = rho

@@ -1,0 +1,157 @@
+"""What the solvers of Σ fᵢ(Aᵢx) share: the variable, a split for each term, residuals and penalties."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from ..compute.arrays import Array, aligned_zeros, precision
+from ..functions import Problem, SquaredL2
+from ..functions.base import Term
+from ..operators import check_adjoint
+from .loop import Residuals, Solver
+from .penalties import Balance, first_penalties
+from .solution import Solution
+from .splits import Norms, Quadratic, Split, Square, Tangent
+from .systems import System, system_for
+
+
+def first_iterate(problem: Problem, x0: Any) -> Array:
+    """x0 or zeros, in the precision of the problem's data and the layout that its operators prefer."""
+    if not isinstance(problem, Problem):
+        raise ValueError("this solver takes a sum of terms, not a Constrained problem")
+    start = None if x0 is None else _checks.real_array("x0", x0.x if isinstance(x0, Solution) else x0)
+    shape = problem.shape or (None if start is None else start.shape)
+    if not shape:
+        raise ValueError("nothing in the problem tells the shape of x: give x0")
+    if start is not None and start.shape != shape:
+        raise ValueError(f"x0 has shape {start.shape}, but the problem takes shape {shape}")
+    operators = [term.operator for term in problem.terms if term.operator]
+    for operator in (operator for operator in operators if not operator._verified):
+        check_adjoint(operator, tol=1e-3)
+    arrays = [start, *operators, *(term.function._data() for term in problem.terms)]
+    dtype = precision(*(a.dtype for a in arrays if a is not None and a.dtype is not None and getattr(a, "ndim", 1)))
+    grid = next((operator._grid for operator in operators if operator._grid), None)
+    x = grid.zeros(dtype) if grid else aligned_zeros(shape, dtype)
+    if start is not None:
+        x[...] = start
+    return x
+
+
+def is_quadratic(term: Term) -> bool:
+    return type(term.function) is SquaredL2 and term.function._is_quadratic()
+
+
+class Splitting(Solver):
+    """Gives each term a copy zᵢ = Aᵢx, so that x meets only a linear system and each zᵢ only a prox."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        x0: Any = None,
+        rho: Any = None,
+        relaxation: float = 1.7,
+        adapt: bool = True,
+        transfer: bool = False,
+    ) -> None:
+        super().__init__(problem)
+        self.relaxation = _checks.number("relaxation", relaxation, 0, 2, strict=True)
+        self.x = first_iterate(problem, x0)
+        penalties = first_penalties(problem.terms, self.x, rho)
+        terms = [(term, penalty) for term, penalty in zip(problem.terms, penalties, strict=True) if term.weight]
+        if not terms:
+            raise ValueError("every term of the problem has weight 0")
+        self._squares = dict(self._squares_of(terms))
+        squares = list(self._squares.values())
+        self.parts = [square for square in squares if isinstance(square, Split | Tangent)]
+        self.splits = [square for square in squares if isinstance(square, Split)]
+        self.system = self._system(squares, transfer)
+
+        self.system.refresh_images()
+        for part in self.parts:
+            part.start()
+        resumed = isinstance(x0, Solution) and self._resume(x0._memory, keep_penalties=rho is None)
+        # With z = Ax and u = 0 the first x step would only give x back.
+        self._x_is_best = self.system.is_exact and not resumed and len(self.splits) == len(squares)
+        self._balances = [Balance(split.rho, self.system.dead_band) for split in self.splits] if adapt else []
+        self._defect = self._largest_force = 0.0
+
+    def _squares_of(self, terms: list[tuple[Term, float]]) -> list[tuple[Term, Square]]:
+        absorb = not all(is_quadratic(term) for term, _ in terms)
+        return [
+            (term, Quadratic(term, self.x) if absorb and is_quadratic(term) else self._split(term, rho))
+            for term, rho in terms
+        ]
+
+    def _split(self, term: Term, rho: float) -> Square:
+        return Split(term, self.x, rho) if term.function._has_prox else Tangent(term, self.x)
+
+    def _system(self, squares: list[Square], transfer: bool) -> System:
+        return system_for(self.x, squares, transfer)
+
+    @property
+    def rho(self) -> Sequence[float]:  # type: ignore[override]
+        return [square.rho if (square := self._squares.get(term)) else 0.0 for term in self.problem.terms]
+
+    def minimise_over_x(self) -> None:
+        """x = argmin Σ ρᵢ/2 ‖Aᵢx − zᵢ + uᵢ‖²."""
+        self._defect = 0.0 if self._x_is_best else self.system.solve()
+        self._x_is_best = False
+
+    def update(self, prox_of: Array, u_new: Array) -> Residuals:
+        """For each term, z = prox(prox_of) and u = u_new, both being formulas in the symbols of `splits`."""
+        rule = np.array([prox_of, u_new], self.x.dtype)
+        norms = [part.advance(rule) for part in self.parts]
+        residuals = self._residuals(norms)
+        moves = [n for part, n in zip(self.parts, norms, strict=True) if isinstance(part, Split)]
+        for balance, split, move in zip(self._balances, self.splits, moves, strict=False):
+            # Moves within rounding say nothing about the penalty.
+            moved = max(move.z_move, move.u_move) > 10 * np.finfo(self.x.dtype).eps * (move.z + move.u)
+            if moved and (rho := balance.next_penalty(split.rho, move.z_move, move.u_move)) != split.rho:
+                split.set_penalty(rho)
+        return residuals
+
+    def _residuals(self, norms: list[Norms]) -> Residuals:
+        """The worst term's ‖Ax − z‖ over its iterates, and ρAᵀ(z − z_old) over the forces ρAᵀu that act on x."""
+        rounding = 4 * float(np.finfo(self.x.dtype).eps)
+        gains = [part.operator.norm() or 1.0 for part in self.parts]
+        x_size = max(n.image / gain for n, gain in zip(norms, gains, strict=True))
+        primal, moves, forces = 0.0, [self._defect], []
+        for part, n, gain in zip(self.parts, norms, gains, strict=True):
+            noise = rounding * (gain * x_size + n.u)
+            # The floors keep the ratios meaningful where z or the multiplier tends to zero.
+            primal = max(primal, ratio(n.gap - noise, max(n.image, n.z, 1e-3 * (n.u + gain * x_size))))
+            moves.append(part.rho * gain * max(n.z_move - noise, 0.0))
+            forces.append(part.rho * gain * n.u)
+        move, force = math.hypot(*moves), math.hypot(*forces)
+        self._largest_force = max(self._largest_force, force, move)
+        size = sum(n.image + n.z + n.u for n in norms)
+        return Residuals(primal, ratio(move, max(force, 1e-4 * self._largest_force)), size)
+
+    def answer(self) -> Array:
+        """x, with the exact zeros that a prox on x itself makes, and within the constraints on x itself."""
+        direct = [split for split in self.splits if split.is_identity and split.term.function.lipschitz is None]
+        x = next((split.z for split in direct if not split.term.function.is_constraint), self.x)
+        for split in (split for split in direct if split.term.function.is_constraint):
+            x = split.term.function.prox(x, 1.0)
+        return np.array(x, self.x.dtype, order="C", copy=x is self.x or None)
+
+    def _memory(self) -> Any:
+        return [(split.target, split.u, split.rho) for split in self.splits]
+
+    def _resume(self, memory: Any, keep_penalties: bool) -> bool:
+        if not isinstance(memory, list) or [u.shape for _, u, _ in memory] != [s.u.shape for s in self.splits]:
+            return False
+        for split, (target, u, rho) in zip(self.splits, memory, strict=True):
+            wanted, split.rho = split.rho, rho
+            split.target[...], split.u[...] = target, u
+            if not keep_penalties:
+                split.set_penalty(wanted)
+        return True
+
+
+def ratio(residual: float, scale: float) -> float:
+    """residual / scale, where 0/0 is 0."""
+    return 0.0 if residual <= 0 else residual / scale if scale else math.inf

@@ -1,0 +1,22 @@
+"""The x step, x = argmin Σ ρᵢ/2 ‖Aᵢx − targetᵢ‖², by the method that the operators' structure allows."""
+
+from ...compute.arrays import Array
+from ..splits import Square
+from .base import System
+from .diagonal import Division
+from .factored import factored_system
+from .fourier import FourierSystem
+from .iterative import ConjugateGradients, Majorised
+
+__all__ = ["System", "system_for"]
+
+
+def system_for(x: Array, squares: list[Square], transfer: bool = False) -> System:
+    """The first that fits: division, the FFT, optimisation transfer if asked for, a factorisation, CG."""
+    grams = [square.operator.gram() for square in squares]
+    for method in (Division, FourierSystem):
+        if method.fits(x, grams):
+            return method(x, squares, grams)
+    if transfer:
+        return Majorised(x, squares)
+    return factored_system(x, squares, grams) or ConjugateGradients(x, squares)

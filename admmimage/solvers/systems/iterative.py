@@ -1,0 +1,67 @@
+"""Systems with no structure to invert, approached through an easy D ⪰ Σ ρAᵀA."""
+
+import numpy as np
+
+from ...compute.arrays import Array, inner, norm, zeros_like
+from ...operators.blur import FourierFilter
+from ...operators.structure import Circulant
+from ..splits import Square
+from .base import System
+from .diagonal import reciprocal
+
+_REDUCTION, _MOST_STEPS = 0.03, 50
+
+
+class Majorised(System):
+    """Optimisation transfer: adding ½‖x − x_old‖² in the metric D − Σ ρAᵀA gives x = x_old − D⁻¹ gradient."""
+
+    is_exact = False
+
+    def __init__(self, x: Array, squares: list[Square]) -> None:
+        super().__init__(x, squares)
+        bounds = [square.operator._gram_bound() for square in squares]
+        grid = next((bound.grid for bound in bounds if isinstance(bound, Circulant)), None)
+        self._filter = FourierFilter(grid, x.dtype) if grid else None
+        self._bounds = [b.values if getattr(b, "grid", None) == grid else np.max(b.values) for b in bounds]
+        self._rho: list[float] = []
+        self._gradient = zeros_like(x)
+
+    def _divide(self, v: Array) -> Array:
+        """D⁻¹v."""
+        if (rho := [square.rho for square in self.squares]) != self._rho:
+            total = np.asarray(sum(r * bound for r, bound in zip(rho, self._bounds, strict=True)))
+            self._rho, self._inverse = rho, reciprocal(total.astype(self.x.dtype))
+        return self._filter.apply(v, self._inverse) if self._filter else v * self._inverse
+
+    def solve(self) -> float:
+        self.gradient(self._gradient)
+        self.x -= self._divide(self._gradient)
+        self.refresh_images()
+        return norm(self._gradient)
+
+
+class ConjugateGradients(Majorised):
+    """Starts from the last x and is preconditioned by D. Each call cuts the gradient by a fixed factor,
+    so the errors shrink with the solver's own steps."""
+
+    def solve(self) -> float:
+        gradient, product = self._gradient, zeros_like(self.x)
+        self.gradient(gradient)
+        goal, direction, previous = _REDUCTION * norm(gradient), zeros_like(self.x), np.inf
+        for _ in range(_MOST_STEPS):
+            preconditioned = self._divide(gradient)
+            slope = inner(gradient, preconditioned)
+            direction *= slope / previous
+            direction += preconditioned
+            for index, square in enumerate(self.squares):
+                square.operator._adjoint_into(square.operator.forward(direction), product, square.rho, index > 0)
+            curvature = inner(direction, product)
+            if not (slope > 0 and curvature > 0):
+                break
+            self.x -= slope / curvature * direction
+            gradient -= slope / curvature * product
+            previous = slope
+            if norm(gradient) <= goal:
+                break
+        self.refresh_images()
+        return norm(gradient)
