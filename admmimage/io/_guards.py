@@ -1,0 +1,80 @@
+"""What surrounds every decoder and encoder: a limit on size, silence, and errors of one kind."""
+
+import logging
+import os
+import stat
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import BinaryIO
+
+from .atomic import FileError, PathLike, file_error
+
+
+class Refused(Exception):
+    """A cause that is already worded for the user, and lacks only the file's name."""
+
+
+def check_size(pixels: int, max_pixels: float) -> None:
+    if pixels > max_pixels:
+        raise Refused(f"it declares {pixels:,} pixels, more than the limit of {max_pixels:,.0f}")
+    if pixels <= 0:
+        raise Refused("it has no pixels")
+
+
+class _Silence:
+    """Mutes the image libraries while any thread is inside. Counted, as `catch_warnings` is not thread-safe."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._undo = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._users += 1
+            if self._users == 1:
+                self._undo.enter_context(warnings.catch_warnings())
+                warnings.filterwarnings("ignore", module=r"(PIL|tifffile|imagecodecs)\b")
+                for logger in map(logging.getLogger, ("tifffile", "imagecodecs", "PIL.TiffImagePlugin")):
+                    logger.addFilter(self)
+                    self._undo.callback(logger.removeFilter, self)
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._users == 0:
+                self._undo.close()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        return False
+
+
+_SILENCE = _Silence()
+
+
+@contextmanager
+def guarded(action: str, path: PathLike, trouble: str) -> Iterator[None]:
+    """Turn whatever goes wrong into FileError: on damaged data, the libraries raise almost any type."""
+    try:
+        with _SILENCE:
+            yield
+    except (FileError, ImportError):
+        raise
+    except Exception as error:
+        explained = isinstance(error, Refused | MemoryError) or (isinstance(error, OSError) and error.strerror)
+        detail = str(error).partition("\n")[0][:120] or type(error).__name__
+        raise file_error(action, path, error if explained else f"{trouble} ({detail})") from error
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[BinaryIO]:
+    """A non-empty regular file to read, under `guarded`."""
+    name = os.fspath(path)
+    with guarded("read", name, "it is truncated, damaged or of an unsupported kind"):
+        status = os.stat(name)
+        if not stat.S_ISREG(status.st_mode):
+            raise Refused("it is a folder" if stat.S_ISDIR(status.st_mode) else "it is not a regular file")
+        if status.st_size == 0:
+            raise Refused("it is empty")
+        with open(name, "rb") as file:
+            yield file

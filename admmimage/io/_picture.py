@@ -1,0 +1,154 @@
+"""Pictures and their pages: pixels in one plain form, and what is needed to store them again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+Colour: TypeAlias = Literal["grey", "rgb", "cmyk"]
+TiffTag: TypeAlias = tuple[int, int, int, Any]  # code, type, count, value
+
+CHANNELS: dict[Colour, int] = {"grey": 1, "rgb": 3, "cmyk": 4}
+
+
+@dataclass(frozen=True, eq=False)
+class TiffStorage:
+    """How a TIFF page was stored, which matters only to another TIFF."""
+
+    shape: tuple[int, ...] = ()
+    dtype: str = ""
+    byteorder: Literal["<", ">"] = "<"
+    compressed: bool = True
+    planar: bool = False
+    inverted: bool = False
+    premultiplied: bool = False
+    lookup_table: Array | None = None
+    tags: tuple[TiffTag, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """Everything about a page but its pixels."""
+
+    colour: Colour | None = None  # None for a bare array, whose axes have no stated meaning
+    bits: int | None = None
+    palette: Array | None = None  # uint8 rows of RGB or RGBA
+    icc: bytes | None = None
+    exif: bytes | None = None  # from the byte-order mark on
+    xmp: bytes | None = None
+    comment: bytes | None = None
+    resolution: tuple[float, float] | None = None  # pixels per unit along x and y
+    unit: Literal["inch", "centimeter", "none"] = "inch"
+    png_chunks: tuple[tuple[bytes, bytes], ...] = ()
+    jpeg_tables: tuple[tuple[int, ...], ...] = ()
+    tiff: TiffStorage = TiffStorage()
+
+    @property
+    def dpi(self) -> tuple[float, float] | None:
+        if self.resolution is None or self.unit == "none":
+            return None
+        scale = 2.54 if self.unit == "centimeter" else 1.0
+        return self.resolution[0] * scale, self.resolution[1] * scale
+
+
+@dataclass(frozen=True)
+class Stack:
+    """How the pages of a scientific TIFF fit together, with the description that says so."""
+
+    kind: Literal["ImageJ", "OME", "shaped"]
+    description: bytes
+    volumes: tuple[tuple[int, ...], ...]
+    spacing: tuple[float, float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """One upright image: `pixels` is (H, W) or (H, W, C) without alpha, and `alpha` is (H, W) or None."""
+
+    pixels: Array
+    alpha: Array | None = None
+    _details: Details = field(default=Details(), repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """The pages of an image file, with its metadata.
+
+    >>> picture = Picture((Page(np.zeros((4, 6))), Page(np.ones((4, 6)))))
+    >>> picture.pixels.shape, picture.volumes()
+    ((2, 4, 6), [[0, 1]])
+    """
+
+    pages: tuple[Page, ...]
+    _stack: Stack | None = field(default=None, repr=False)
+
+    @property
+    def pixels(self) -> Array:
+        """The only page's pixels, or a new array of all pages, (pages, H, W[, C])."""
+        if len(self.pages) == 1:
+            return self.pages[0].pixels
+        kinds = dict.fromkeys(f"{page.pixels.shape} {page.pixels.dtype}" for page in self.pages)
+        if len(kinds) > 1:
+            raise ValueError(f"the pages differ in size or type ({', '.join(kinds)}): take them one by one from .pages")
+        return np.stack([page.pixels for page in self.pages])
+
+    @property
+    def spacing(self) -> tuple[float, float, float] | None:
+        """The voxel size (z, y, x) from ImageJ or OME metadata, all three in the unit of x."""
+        return self._stack.spacing if self._stack else None
+
+    def volumes(self) -> list[list[int]]:
+        """The page indices of each z-stack: one for each channel and time point, or all pages if there are no axes."""
+        return [list(volume) for volume in (self._stack.volumes if self._stack else [range(len(self.pages))])]
+
+    def with_pixels(self, pixels: Array | Sequence[ArrayLike], opaque: bool = False) -> "Picture":
+        """The same picture with other pixels: a list with an array for each page, or one array shaped like `.pixels`.
+
+        The type may differ from the original's. Alpha is kept unless `opaque`.
+
+        >>> Picture((Page(np.zeros((1, 2), np.uint8)),)).with_pixels([np.array([[0.25, 0.5]])]).pixels
+        array([[0.25, 0.5 ]])
+        """
+        whole = isinstance(pixels, np.ndarray) and len(self.pages) == 1
+        arrays = [np.asarray(pixels)] if whole else [np.asarray(array) for array in pixels]
+        if len(arrays) != len(self.pages):
+            raise ValueError(f"expected an array for each of {len(self.pages)} page(s), not {len(arrays)}")
+        pages = []
+        for page, array in zip(self.pages, arrays, strict=True):
+            if array.shape != page.pixels.shape:
+                raise ValueError(f"a page of shape {page.pixels.shape} cannot take pixels of shape {array.shape}")
+            pages.append(replace(page, pixels=array, alpha=None if opaque else page.alpha))
+        return replace(self, pages=tuple(pages))
+
+
+def changed(page: Page, **details: Any) -> Page:
+    return replace(page, _details=replace(page._details, **details))
+
+
+def page_of(samples: Array, details: Details, alpha_at: int | None = None) -> Page:
+    """A page from (H, W, S) samples, of which one may be alpha."""
+    alpha = None
+    if alpha_at is not None:
+        alpha, samples = samples[..., alpha_at].copy(), np.delete(samples, alpha_at, axis=-1)
+    return Page(np.ascontiguousarray(samples[..., 0] if samples.shape[-1] == 1 else samples), alpha, details)
+
+
+def plain_page(samples: Array, details: Details) -> Page:
+    """A page from grey or RGB samples, with alpha last if there are two or four."""
+    samples = np.atleast_3d(samples)
+    count = samples.shape[-1]
+    return page_of(samples, replace(details, colour="grey" if count < 3 else "rgb"), None if count % 2 else -1)
+
+
+def as_images(page: Page) -> list[Page]:
+    """Give a bare array's axes their usual meaning: a last axis of 3 or 4 is RGB(A), and leading axes are pages."""
+    if page._details.colour is not None:
+        return [page]
+    array = np.atleast_2d(page.pixels)
+    if array.ndim == 2 or array.shape[-1] not in (1, 3, 4):
+        array = array[..., None]
+    pages = [plain_page(samples, page._details) for samples in array.reshape(-1, *array.shape[-3:])]
+    return pages if page.alpha is None else [replace(each, alpha=page.alpha) for each in pages]

@@ -1,0 +1,70 @@
+"""Outputs that appear whole or not at all, and the error that every file problem becomes."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeAlias
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+class FileError(OSError):
+    """A file cannot be read or written. The message is one sentence that names the file and the cause."""
+
+
+def file_error(action: str, path: PathLike, cause: str | BaseException) -> FileError:
+    if isinstance(cause, MemoryError):
+        cause = "there is not enough memory"
+    elif isinstance(cause, OSError) and cause.strerror:
+        cause = cause.strerror.lower()
+    return FileError(f"cannot {action} {os.fspath(path)}: {' '.join(str(cause).split()).rstrip('.')}")
+
+
+def check_writable(path: PathLike) -> None:
+    """Raise FileError now if writing `path` is bound to fail later. Creates nothing."""
+    try:
+        obstacle = _obstacle(Path(path))
+    except (OSError, ValueError) as error:
+        raise file_error("write", path, error) from error
+    if obstacle:
+        raise file_error("write", path, obstacle)
+
+
+def _obstacle(path: Path) -> str | None:
+    if not path.parent.is_dir():
+        return f"there is no folder {path.parent}"
+    if not os.access(path.parent, os.W_OK | os.X_OK):
+        return "its folder is not writable"
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        return None
+    if not stat.S_ISREG(mode):
+        return "it is a folder" if stat.S_ISDIR(mode) else "it is not a regular file"
+    return None if os.access(path, os.W_OK) else "it is read-only"
+
+
+@contextmanager
+def whole_file(path: PathLike) -> Iterator[Path]:
+    """Yield a hidden, empty file beside `path`, which becomes `path` on success and is removed otherwise."""
+    check_writable(path)
+    target = Path(path)
+    # A shortened stem leaves room for the token when the name is as long as a name can be.
+    temporary = target.with_name(f".{target.stem[:32]}.{os.urandom(6).hex()}.partial{target.suffix}")
+    try:
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("r+b") as file:
+            os.fsync(file.fileno())
+        with suppress(OSError):  # there may be nothing to replace, or no permissions on this file system
+            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+        temporary.replace(target)
+    except FileError:
+        raise
+    except OSError as error:
+        raise file_error("write", path, error) from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()

@@ -1,0 +1,192 @@
+"""Blur kernels (point spread functions): the usual families, and kernel files.
+
+Every kernel is float64, sums to 1 and has its centre at `shape // 2`.
+"""
+
+import math
+import os
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _checks
+from .io import kernels
+from .io.atomic import PathLike, file_error
+
+__all__ = ["airy", "disk", "gaussian", "load", "motion", "save"]
+
+_FORMS = "gaussian:SIGMA (or one sigma for each axis), disk:RADIUS, motion:LENGTH[,DEGREES], airy:RADIUS or a file"
+_FIRST_ZERO_OF_J1 = 3.8317059702075125
+
+
+def gaussian(sigma: float | Sequence[float], ndim: int = 2) -> NDArray[np.float64]:
+    """k[p] ∝ exp(−Σᵢ pᵢ² / 2σᵢ²), sampled at pixel centres out to ceil(3σ).
+
+    `sigma` is one number for all `ndim` axes, or a number for each axis, which then sets the dimensions.
+
+    >>> gaussian(0.5, ndim=1).round(3)
+    array([0.   , 0.106, 0.787, 0.106, 0.   ])
+    >>> gaussian((3, 1, 1)).shape
+    (19, 7, 7)
+    """
+    ndim = _checks.count("ndim", ndim) if np.ndim(sigma) == 0 else len(np.asarray(sigma))
+    if not 1 <= ndim <= 3:
+        raise ValueError(f"a kernel has 1 to 3 dimensions, not {ndim}")
+    sigmas = [_checks.positive("sigma", value) for value in np.broadcast_to(sigma, ndim).tolist()]
+    offsets = _offsets(*(3 * value for value in sigmas))
+    # The floor keeps a vanishing sigma from overflowing; well above it, the kernel is already a single point.
+    profiles = [np.exp(-0.5 * (axis / max(value, 0.01)) ** 2) for axis, value in zip(offsets, sigmas, strict=True)]
+    return tidy(reduce(np.multiply, profiles))
+
+
+def disk(radius: float) -> NDArray[np.float64]:
+    """Defocus: k[p] ∝ the area of pixel p that lies inside the circle. The side is 2·ceil(radius) + 1.
+
+    >>> disk(1).round(3)
+    array([[0.025, 0.145, 0.025],
+           [0.145, 0.318, 0.145],
+           [0.025, 0.145, 0.025]])
+    """
+    radius = max(_checks.positive("radius", radius), 0.25)  # any circle inside one pixel gives the same kernel
+    rows, columns = _offsets(radius, radius)
+    edges = (np.append(columns - 0.5, columns.max() + 0.5) / radius).clip(-1, 1)
+    areas = np.diff(np.diff(_area_from_centre(edges, edges[:, None]), axis=0), axis=1)
+    touched = np.hypot((abs(rows) - 0.5).clip(0), (abs(columns) - 0.5).clip(0)) < radius
+    return tidy(areas.clip(0) * touched)
+
+
+def _area_from_centre(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The signed area of the unit disk within the rectangle from (0, 0) to (x, y)."""
+
+    def under_arc(t: NDArray[np.float64]) -> NDArray[np.float64]:
+        return (t * np.sqrt(1 - t**2) + np.arcsin(t)) / 2
+
+    flat = np.minimum(abs(x), np.sqrt(1 - y**2))
+    return np.sign(x * y) * (flat * abs(y) + under_arc(abs(x)) - under_arc(flat))
+
+
+def motion(length: float, angle: float = 0) -> NDArray[np.float64]:
+    """Straight motion: k[p] ∝ max(0, 1 − d), where d is the distance from p to a centred segment `length − 1` long.
+
+    The streak then covers `length` pixels. `angle` is in degrees, anticlockwise as seen on screen.
+
+    >>> motion(4)[2]
+    array([0.125, 0.25 , 0.25 , 0.25 , 0.125])
+    """
+    half = max(_checks.positive("length", length) - 1, 0) / 2
+    radians = math.radians(_checks.number("angle", angle) % 180)
+    cosine, sine = round(math.cos(radians), 15), round(math.sin(radians), 15)  # exact zeros along the axes
+    down, right = _offsets(half, half)
+    along, across = right * cosine - down * sine, right * sine + down * cosine
+    return tidy((1 - np.hypot((abs(along) - half).clip(0), across)).clip(0))
+
+
+def airy(radius: float) -> NDArray[np.float64]:
+    """Diffraction at a round aperture: k[p] ∝ (2·J₁(v) / v)², where v = 3.8317·|p| / radius.
+
+    `radius` is that of the first dark ring, in pixels. Samples are at pixel centres, out to ceil(3·radius).
+
+    >>> kernel = airy(2)
+    >>> kernel.shape, float(kernel[6, 8].round(12))
+    ((13, 13), 0.0)
+    """
+    radius = max(_checks.positive("radius", radius), 1e-9)
+    phase = np.maximum(np.hypot(*_offsets(3 * radius, 3 * radius)) * _FIRST_ZERO_OF_J1 / radius, 1e-9)
+    from scipy.special import j1
+
+    return tidy((2 * j1(phase) / phase) ** 2)
+
+
+def _offsets(*reaches: float) -> list[NDArray[np.float64]]:
+    """Open grids of distances from the centre, out to ceil(reach) along each axis."""
+    radii = [math.ceil(min(reach, kernels.LARGEST_KERNEL)) for reach in reaches]
+    if math.prod(2 * radius + 1 for radius in radii) > kernels.LARGEST_KERNEL:
+        sides = " × ".join(f"{2 * reach + 1:.6g}" for reach in reaches)
+        raise ValueError(f"the kernel is too large: about {sides} values, and the limit is {kernels.LARGEST_KERNEL:,}")
+    return list(np.ix_(*(np.arange(-radius, radius + 1.0) for radius in radii)))
+
+
+def load(path: PathLike) -> NDArray[np.float64]:
+    """Read a kernel from an image, a TIFF stack, a `.npy` file or a table of numbers in text.
+
+    Colours are averaged and weighted by alpha. A file that gives no usable kernel raises `io.FileError`.
+
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "kernel.csv").write_text("0,5;1;0,5")
+    ...     load(Path(folder, "kernel.csv"))
+    array([[0.25, 0.5 , 0.25]])
+    """
+    values = kernels.read_kernel(path)
+    try:
+        return tidy(values)
+    except ValueError as error:
+        raise file_error("use", path, error) from None
+
+
+def save(path: PathLike, kernel: ArrayLike) -> None:
+    """Write a kernel, normalised: exactly to `.txt`, `.csv`, `.npy` or `.tif`, or in 16 bits to `.png`.
+
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(Path(folder, "kernel.csv"), [[1, 2, 1]])
+    ...     Path(folder, "kernel.csv").read_text().strip()
+    '0.25,0.5,0.25'
+    """
+    kernels.write_kernel(path, tidy(kernel))
+
+
+def tidy(kernel: ArrayLike) -> NDArray[np.float64]:
+    """A checked float64 copy that sums to 1. Negative entries, as measured kernels have, are kept."""
+    array = _checks.real_array("the kernel", kernel)
+    if not 1 <= array.ndim <= 3:
+        raise ValueError(f"a kernel has 1 to 3 dimensions, not {array.ndim}")
+    values = np.array(array, np.float64, order="C")
+    peak = abs(values).max()
+    if peak == 0:
+        raise ValueError("the kernel is all zero")
+    scaled = values / peak  # so that the sum cannot overflow
+    total = float(scaled.sum())
+    if total <= 1e-9 * abs(scaled).sum():
+        raise ValueError("the kernel's sum must be positive, but it is zero or negative")
+    return values if abs(total * float(peak) - 1) < 1e-14 else scaled / total
+
+
+def parse(spec: PathLike, ndim: int) -> NDArray[np.float64]:
+    """The kernel that a string such as "motion:15,30" or a file's path stands for, for an image of `ndim` axes."""
+    kernel = _family_member(spec, ndim) if isinstance(spec, str) else None
+    if kernel is None:
+        if isinstance(spec, str) and not os.path.exists(spec) and not kernels.looks_like_a_path(spec):
+            raise ValueError(f"{spec!r} is not a kernel: give {_FORMS}")
+        kernel = load(spec)
+    while kernel.ndim > ndim and 1 in kernel.shape:
+        kernel = kernel.squeeze(kernel.shape.index(1))
+    if kernel.ndim > ndim:
+        raise ValueError(f"the kernel {os.fspath(spec)} has {kernel.ndim} dimensions, but the image has {ndim}")
+    return kernel
+
+
+def _family_member(spec: str, ndim: int) -> NDArray[np.float64] | None:
+    name, _, arguments = spec.partition(":")
+    try:
+        numbers = [float(argument) for argument in arguments.split(",")]
+    except ValueError:
+        return None
+    match name.strip().lower(), numbers:
+        case "gaussian", [sigma]:
+            return gaussian(sigma, ndim)
+        case "gaussian", sigmas:
+            if len(sigmas) != ndim:
+                raise ValueError(f"{spec!r} has {len(sigmas)} sigmas, but the image has {ndim} dimension(s)")
+            return gaussian(sigmas)
+        case "disk", [radius]:
+            return disk(radius)
+        case "motion", [_] | [_, _]:
+            return motion(*numbers)
+        case "airy", [radius]:
+            return airy(radius)
+    raise ValueError(f"{spec!r} is not a kernel: give {_FORMS}")
