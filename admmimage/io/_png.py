@@ -121,7 +121,7 @@ def _packed(levels: Array, bits: int) -> Array:
 
 
 def _encoded(samples: Array) -> list[Chunk]:
-    # On photos, level 3 is several times faster than the default, for a few per cent in size.
+    # On photos, level 3 is over twice as fast as the default, for a few per cent in size.
     data = bytes(imagecodecs.png_encode(c_ordered(samples), level=3))
     return [(kind, bytes(body)) for kind, body in _chunks(data) if kind in (b"IHDR", b"IDAT")]
 

@@ -10,11 +10,12 @@ from ._picture import Array
 
 _NUMBER = re.compile(r"[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 _ANY_SEPARATOR = re.compile(r"[\s,;|]+")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])(?=[,;\t]|$)")
 _ENCODINGS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
-_DECORATION = str.maketrans({"−": "-", "–": "-", "\xa0": " "} | dict.fromkeys("[]{}()\"'\ufeff\u200b\x1a"))
+_DECORATION = str.maketrans({"−": "-", "–": "-", "\xa0": " "} | dict.fromkeys("[]{}`\"'\ufeff\u200b\x1a"))
 
 
 def parse_table(data: bytes) -> Array:
@@ -49,6 +50,8 @@ def _content_lines(text: str) -> dict[int, str]:
     """Lines by number, without comments, brackets, quotes, closing separators or empty rows."""
     lines = {}
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+        if error := _SPREADSHEET_ERROR.search(line):  # which would pass for a comment
+            raise Refused(f"line {number} has {error[0]!r} where a number should be")
         line = re.sub(r'"\s*([+-]?\d+),(\d+([eE][+-]?\d+)?)\s*"', r"\1.\2", line)
         line = re.split(r"(?:^|\s)(?:#|%\s|//)|^\s*%|(?<=\d)#", line.translate(_DECORATION), maxsplit=1)[0]
         if _words(line):
@@ -63,14 +66,14 @@ def _words(line: str) -> list[str]:
 def _without_title(lines: dict[int, str]) -> dict[int, str]:
     """Drop leading lines of text, but not a first row with a slip in it."""
     numbers = list(lines)
+    width = len(_words(lines[numbers[-1]])) if lines else 0
     for position, number in enumerate(numbers):
         words = _words(lines[number])
         numeric = [bool(_NUMBER.fullmatch(word)) for word in words]
         starts_with_a_word = not re.match(r"[+-]?\.?\d", words[0])
-        as_wide_as_last = len(words) == len(_words(lines[numbers[-1]]))
-        prose = re.search(r"[^\W\d]{3}", lines[number]) and (starts_with_a_word or not as_wide_as_last)
+        prose = re.search(r"[^\W\d]{3}", lines[number]) and (starts_with_a_word or len(words) != width)
         labels = not any(numeric) and starts_with_a_word
-        mostly_a_row = as_wide_as_last and 2 * sum(numeric) > len(words)
+        mostly_a_row = sum(numeric) >= width - 1 and 2 * sum(numeric) > len(words)
         if all(numeric) or mostly_a_row or not (prose or labels):
             return {number: lines[number] for number in numbers[position:]}
     raise Refused("it is neither an image nor a table of numbers")

@@ -34,8 +34,9 @@ def write(path: Path, picture: Picture) -> list[str]:
             if details.xmp:
                 tags[_XMP] = (_XMP, _BYTE, 0, details.xmp)
             if details.exif and not (imagej and index):
-                exif_tags, directories[index] = split_exif(details.exif, bigtiff) or ([], {})
-                dropped += [] if exif_tags else ["the EXIF data"]
+                parts = split_exif(details.exif, bigtiff)
+                dropped += [] if parts else ["the EXIF data"]
+                exif_tags, directories[index] = parts or ([], {})
                 tags = {tag[0]: tag for tag in exif_tags} | tags
             description = details.comment
             if stack and index == 0:
