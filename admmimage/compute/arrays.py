@@ -62,5 +62,6 @@ def norm(array: Array) -> float:
 
 def thinned(array: Array, about: int = 20_000) -> Array:
     """A regular subsample, for statistics that need not read every element."""
-    step = max(1, int((array.size / about) ** (1 / max(array.ndim, 1))))
-    return array[tuple(slice(None, None, step if side > 4 * step else 1) for side in array.shape)]
+    long_axes = sum(side > 16 for side in array.shape)  # the short ones hold channels or components
+    step = max(1, int((array.size / about) ** (1 / max(long_axes, 1)))) | 1  # odd, to miss mosaics and JPEG blocks
+    return array[tuple(slice(None, None, step if side > 16 else 1) for side in array.shape)]

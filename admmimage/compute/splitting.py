@@ -65,8 +65,8 @@ def advance_rows(
                 image_size += image * image
                 z_size += z * z
                 u_size += u_new * u_new
-            for index, part in enumerate((gap, z_move, u_move, image_size, z_size, u_size)):
-                sums[index] += part
+            sums[0], sums[1], sums[2] = sums[0] + gap, sums[1] + z_move, sums[2] + u_move
+            sums[3], sums[4], sums[5] = sums[3] + image_size, sums[4] + z_size, sums[5] + u_size
     return sums
 
 

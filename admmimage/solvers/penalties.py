@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from ..compute.arrays import Array, thinned
+from ..compute.arrays import Array, norm, thinned
 from ..functions.base import Term
 
-_LARGEST_CHANGE = 5.0
+_LARGEST_CHANGE = 10.0
 _LARGEST_DRIFT = 1e6
+_LONGEST_WAIT = 300
 _LAST_CHANGE = 20_000
 
 
@@ -44,30 +45,30 @@ def first_penalties(terms: Sequence[Term], x0: Array, given: Any) -> list[float]
 
 
 class Balance:
-    """Residual balancing for one term: ρ is right when z and the scaled multiplier u move equally far.
+    """Keeps one term's ρ near ‖Δλ‖/‖Δz‖, the distances that its multiplier and its copy have lately travelled.
 
-    That is ρ = ‖Δλ‖/‖Δz‖, which has the units of a penalty, so no scaling of the problem misleads it.
-    Changes become rarer and end, as the proof of convergence needs.
+    ADMM's error is ρ‖z − z*‖² + ‖λ − λ*‖²/ρ, which that ratio minimises. It has the units of a penalty, so no
+    scaling of the problem misleads it. Changes become rarer and end, as the proof of convergence needs.
     """
 
     def __init__(self, rho: float, dead_band: float = 1.0) -> None:
         self._limits = rho / _LARGEST_DRIFT, rho * _LARGEST_DRIFT
         self._dead_band = dead_band  # a smaller change is not worth a new factorisation
-        self._iteration, self._due = 0, 2
-        self._z_moves = self._u_moves = 0.0
+        self._iteration, self._due = 0, 1
+        self._last: tuple[Array, Array] | None = None
 
-    def next_penalty(self, rho: float, z_move: float, u_move: float) -> float:
+    def is_due(self) -> bool:
+        """Count an iteration, and say whether `next_penalty` should follow it."""
         self._iteration += 1
-        self._z_moves += z_move
-        self._u_moves += u_move
-        if self._iteration < self._due or self._iteration > _LAST_CHANGE:
+        return self._due == self._iteration <= _LAST_CHANGE
+
+    def next_penalty(self, rho: float, z: Array, multiplier: Array) -> float:
+        self._due += min(max(2, self._iteration // 2), _LONGEST_WAIT)
+        last, self._last = self._last, (z, multiplier)
+        if last is None:
             return rho
-        z_moves, u_moves = self._z_moves, self._u_moves
-        self._z_moves = self._u_moves = 0.0
-        self._due += max(2, self._iteration // 4)
-        if z_moves == u_moves:
-            return rho
-        change = (u_moves / z_moves) ** 0.5 if z_moves else _LARGEST_CHANGE
-        if 1 / self._dead_band < change < self._dead_band:
-            return rho
-        return float(np.clip(rho * np.clip(change, 1 / _LARGEST_CHANGE, _LARGEST_CHANGE), *self._limits))
+        z_move, u_move = norm(z - last[0]), norm(multiplier - last[1]) / rho
+        if not max(z_move, u_move) > 10 * np.finfo(z.dtype).eps * (norm(z) + norm(multiplier) / rho):
+            return rho  # moves within rounding say nothing
+        change = np.clip((u_move / z_move) ** 0.6 if z_move else np.inf, 1 / _LARGEST_CHANGE, _LARGEST_CHANGE)
+        return rho if 1 / self._dead_band < change < self._dead_band else float(np.clip(rho * change, *self._limits))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compute.arrays import Array, memory_order, norm, zeros_like
+from ..compute.arrays import Array, memory_order, norm, thinned, zeros_like
 from ..compute.splitting import HAND_OUT, TAKE_IN, advance_rows, rescale_multiplier
 from ..compute.stencils import IDENTITY_TAPS
 from ..compute.threads import over_slabs
@@ -18,6 +18,8 @@ from ..operators.differences import Stencil
 # A solver writes its updates as formulas in these symbols. The result is four coefficients, which one compiled
 # pass then applies to every pixel.
 Ax, z, u, z_new = np.eye(4)
+
+_SAMPLE_SIZE = 50_000
 
 
 class Norms(NamedTuple):
@@ -170,8 +172,15 @@ class Split(Square):
         arguments = *self._source, target, multiplier, kind, center, settings, rule
         return Norms(*map(math.sqrt, sum(over_slabs(advance_rows, target.shape[1], target.size, *arguments))))
 
+    def sample(self) -> tuple[Array, Array]:
+        """z and the multiplier ρu, at a fixed subset of their elements."""
+        target, multiplier = thinned(self.target, _SAMPLE_SIZE), thinned(self.u, _SAMPLE_SIZE)
+        return target + multiplier, self.rho * multiplier
+
     def set_penalty(self, rho: float) -> None:
         """Change ρ, and keep z and the multiplier ρu."""
+        if rho == self.rho:
+            return
         target, multiplier = memory_order(self.target).reshape(-1), memory_order(self.u).reshape(-1)
         factor = np.array([self.rho / rho], self.x.dtype)
         over_slabs(rescale_multiplier, target.size, target.size, target, multiplier, factor)

@@ -105,12 +105,9 @@ class Splitting(Solver):
         rule = np.array([prox_of, u_new], self.x.dtype)
         norms = [part.advance(rule) for part in self.parts]
         residuals = self._residuals(norms)
-        moves = [n for part, n in zip(self.parts, norms, strict=True) if isinstance(part, Split)]
-        for balance, split, move in zip(self._balances, self.splits, moves, strict=False):
-            # Moves within rounding say nothing about the penalty.
-            moved = max(move.z_move, move.u_move) > 10 * np.finfo(self.x.dtype).eps * (move.z + move.u)
-            if moved and (rho := balance.next_penalty(split.rho, move.z_move, move.u_move)) != split.rho:
-                split.set_penalty(rho)
+        for balance, split in zip(self._balances, self.splits, strict=False):
+            if balance.is_due():
+                split.set_penalty(balance.next_penalty(split.rho, *split.sample()))
         return residuals
 
     def _residuals(self, norms: list[Norms]) -> Residuals:

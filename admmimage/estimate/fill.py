@@ -1,0 +1,43 @@
+"""A quick guess at missing pixels, to start from and to measure on."""
+
+import numpy as np
+
+from ..compute.arrays import Array
+from ..compute.smoothing import smooth
+
+_TRUST_IN_COARSER = 0.01
+
+
+def filled(image: Array, refinements: int = 0) -> Array:
+    """The image with each NaN replaced by an average of the nearest known pixels, however far away they are.
+
+    Each refinement is a step towards the fill of least curvature.
+    """
+    missing = np.isnan(image)
+    if not missing.any():
+        return image
+    guess = np.where(missing, local_mean(image, ~missing), image)
+    for _ in range(refinements):
+        detail = guess - smooth(guess)
+        guess -= 1.9 * missing * (detail - smooth(detail))
+    return guess
+
+
+def local_mean(image: Array, known: Array) -> Array:
+    """The mean of the known pixels around each pixel, in a window that grows until it holds some."""
+    return _ratio(np.where(known, image, 0), known.astype(image.dtype))
+
+
+def _ratio(total: Array, weight: Array) -> Array:
+    total, weight = smooth(total), smooth(weight)
+    if max(total.shape[1:]) == 1 or weight.min() > 10 * _TRUST_IN_COARSER:
+        return total / np.maximum(weight, 1e-30)
+    every_other = (slice(None), *[slice(None, None, 2)] * (total.ndim - 1))
+    coarser = _ratio(total[every_other], weight[every_other])
+    for axis in reversed(range(1, total.ndim)):
+        coarser = coarser.repeat(2, axis)
+    coarser = smooth(coarser[tuple(map(slice, total.shape))])
+    coarser *= _TRUST_IN_COARSER
+    total += coarser
+    weight += _TRUST_IN_COARSER
+    return np.divide(total, weight, out=total)

@@ -1,0 +1,106 @@
+"""Salt and pepper: whether there is any, and which black and white pixels are real."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..compute.arrays import Array
+
+_FAR = 0.3  # a neighbour this far from an extreme is no part of a clipped region
+_BAND = 0.04
+_SITES = 400_000
+_CERTAIN = 9.0  # a log-likelihood ratio that chance exceeds once in e⁹ windows
+
+
+@dataclass(frozen=True)
+class Spike:
+    """Impulses of one sign: they hit a fraction `rate` of the pixels, and lie within `smear` of `value`."""
+
+    value: float
+    smear: float
+    rate: float
+
+    def hits(self, image: Array) -> Array:
+        return abs(image - self.value) <= self.smear if self.smear else image == self.value
+
+
+def neighbourhoods(image: Array) -> tuple[Array, list[Array]]:
+    """A sample of the inner pixels, and their neighbours within a plane."""
+    axes = [axis for axis in range(1, image.ndim) if image.shape[axis] > 2][-2:]
+    step = max(1, int((image.size / _SITES) ** (1 / max(len(axes), 1)))) | 1
+
+    def shifted(offsets: tuple[int, ...]) -> Array:
+        index = [slice(None)] * image.ndim
+        for axis, offset in zip(axes, offsets, strict=True):
+            index[axis] = slice(1 + offset, image.shape[axis] - 1 + offset, step)
+        return image[tuple(index)]
+
+    around = [shifted(offsets) for offsets in itertools.product((-1, 0, 1), repeat=len(axes)) if any(offsets)]
+    return shifted((0,) * len(axes)), around
+
+
+def find_spikes(image: Array, levels: tuple[float, float] = (0, 1)) -> list[Spike]:
+    """The impulses at the image's extremes, 0 and 1, or else at the nominal black and white `levels`.
+
+    Impulses ignore their surroundings, while real extremes cluster. So they are counted only where no neighbour
+    is near that extreme, and believed only if the extreme is far commoner there than the values beside it.
+    """
+    centre, around = neighbourhoods(image)
+    if not around or not ((centre > 0) & (centre < 1)).any():  # a two-valued image may be a drawing or a dither
+        return []
+    spikes = []
+    for values, nearest in (({0, levels[0]}, np.fmin), ({1, levels[1]}, np.fmax)):
+        closest = around[0].copy()
+        for neighbour in around[1:]:
+            nearest(closest, neighbour, out=closest)
+        found = [_spike(centre[abs(closest - value) > _FAR], value) for value in values if 0 <= value <= 1]
+        spikes += sorted(filter(None, found), key=lambda spike: -spike.rate)[:1]
+    if len(spikes) == 1:
+        # In a dark image pepper cannot be told from the scene, nor salt in a bright one: assume equal shares.
+        other = 1 - round(spikes[0].value)
+        if np.mean(abs(centre - other) > _FAR) < 0.1 + spikes[0].rate and np.mean(centre == other) > spikes[0].rate / 2:
+            spikes.append(Spike(other, spikes[0].smear, spikes[0].rate))
+    return spikes
+
+
+def _spike(isolated: Array, value: float) -> Spike | None:
+    distance = abs(isolated[~np.isnan(isolated)] - value)
+    exact, near = np.count_nonzero(distance == 0), distance[(distance > 0) & (distance < 6 * _BAND)]
+    bands = np.bincount((near / _BAND).astype(int), minlength=7)[:6]
+    smear, count, beyond = 0.0, exact, bands[0]
+    if bands[0] > max(0.1 * exact, 2 * bands[2:].min() + 10):  # a tail that falls away: JPEG has smeared the spike
+        end = next((k for k in range(1, 5) if bands[k] < 0.005 * exact or bands[k] <= bands[k + 1]), 5)
+        smear, count, beyond = end * _BAND, exact + bands[:end].sum(), bands[end]
+    return Spike(value, smear, count / distance.size) if count > 7 * beyond + 4 else None
+
+
+def impulse_mask(image: Array, spikes: list[Spike]) -> Array:
+    """The pixels at a spike, except in regions that really are black or white."""
+    hits = [spike.hits(image) for spike in spikes]
+    suspect = np.logical_or.reduce(hits, initial=False)
+    ordinary = ~(suspect | np.isnan(image))
+    for spike, hit in zip(spikes, hits, strict=True):
+        suspect &= ~_clipped(image, ordinary, hit, spike, sum(s.rate for s in spikes))
+    return suspect
+
+
+def _clipped(image: Array, ordinary: Array, hit: Array, spike: Spike, total_rate: float) -> Array:
+    """Where some window holds too many hits for chance, and the ordinary pixels next door are extreme too."""
+    from scipy.ndimage import uniform_filter
+
+    def window_sum(values: Array, side: int) -> Array:
+        sides = [1, *[1] * (image.ndim - 3), *[side * side if image.ndim == 2 else side] * min(image.ndim - 1, 2)]
+        return uniform_filter(values, sides) * np.float32(side * side)
+
+    # Under "clipped", one in ten of the pixels that no impulse hit may still be ordinary.
+    for_clipping = math.log(1 + 0.9 * max(1 - total_rate, 0.01) / spike.rate)
+    evidence = hit * np.float32(for_clipping) + ordinary * np.float32(math.log(0.1))
+    sides = [side for side in (3, 5, 9, 17) if side * side * for_clipping > _CERTAIN][:2]
+    sums = [window_sum(evidence, side) for side in sides]
+    clipped = hit & np.logical_or.reduce([total > _CERTAIN for total in sums], initial=False)
+    if clipped.any():
+        excess = np.where(ordinary, abs(image - spike.value) - _FAR / 2, 0).astype(np.float32)
+        clipped &= (window_sum(excess, 3) <= 1e-3) | ((sides[0] == 3) & (sums[0] > 1.3 * _CERTAIN))
+    return clipped

@@ -1,0 +1,91 @@
+"""The noise level, under any blur and with any pixels missing."""
+
+import math
+
+import numpy as np
+
+from ..compute.arrays import Array
+from ..compute.fft import transfer_function
+from ..operators.grid import Grid
+
+_PATCHES, _PATCH_PIXELS = 240, 32
+_LEVELS = np.geomspace(1e-6, 1, 90)
+_SIGNAL_TO_NOISE = np.geomspace(0.03, 1e9, 36)
+
+
+class Patches:
+    """Small groups of neighbouring known pixels, each seen as a blurred scene plus white noise.
+
+    The scene is a Gaussian field with a power-law spectrum, and each patch has its own contrast. Flat patches
+    then fix the noise level, and busy ones have little to say about it.
+    """
+
+    def __init__(self, image: Array, psf: Array) -> None:
+        values, offsets = _sample(image)
+        self.count = len(values)
+        if not self.count:
+            return
+        self.means, size = values.mean(axis=1), values.shape[1]
+        contrasts = np.linalg.svd(np.ones((1, size)))[2][1:]  # an orthonormal basis that ignores the mean
+        if (offsets == offsets[0]).all():
+            offsets = offsets[:1]
+        covariance = _scene_covariance(psf)
+        lags = (offsets[:, :, None] - offsets[:, None]) % covariance.shape
+        scene, directions = np.linalg.eigh(contrasts @ covariance[tuple(np.moveaxis(lags, -1, 0))] @ contrasts.T)
+        energy = ((values @ contrasts.T)[:, None] @ directions) ** 2
+        spread = 1 + _SIGNAL_TO_NOISE[:, None] * (scene.clip(0) / max(scene.max(), 1e-30))[:, None]
+        self._energy, self._volume = (energy / spread).sum(axis=2), np.log(spread).sum(axis=2)
+        self._freedom = size - 1
+
+    def likelihoods(self) -> Array:
+        """For each patch and each of `_LEVELS`, the likelihood relative to that patch's best."""
+        levels = _LEVELS[:, None]
+        cost = self._volume[:, None] + self._energy[:, None] / levels**2 + 2 * self._freedom * np.log(levels)
+        cost -= cost.min(axis=(1, 2), keepdims=True)
+        return np.exp(-0.5 * cost.clip(max=100).astype(np.float32)).sum(axis=2)
+
+    def level(self, chosen: Array | slice = slice(None)) -> float:
+        likelihood = self.likelihoods()[chosen]
+        # Any patch may be an outlier, such as a texture that looks like noise.
+        total = np.log(likelihood / likelihood.max(axis=1, keepdims=True) + 0.01).sum(axis=0)
+        best = int(np.argmax(total).clip(1, len(total) - 2))
+        left, peak, right = total[best - 1 : best + 2]
+        vertex = 0.5 * (left - right) / (left - 2 * peak + right) if peak > max(left, right) else 0.0
+        return float(_LEVELS[best] * (_LEVELS[1] / _LEVELS[0]) ** vertex)
+
+
+def white_noise_level(image: Array, psf: Array) -> float:
+    """The standard deviation of white noise that best explains the image."""
+    patches = Patches(image, psf)
+    return patches.level() if patches.count else 0.0
+
+
+def _sample(image: Array) -> tuple[Array, Array]:
+    """Values (patches, pixels) and offsets (patches, pixels, axes) of the known pixels nearest to random sites."""
+    random, shape = np.random.default_rng(0), np.array(image.shape)
+    size = min(_PATCH_PIXELS, math.prod(image.shape[1:]) // 2)
+    sites = random.integers(0, shape, (4 * _PATCHES, image.ndim))
+    known = max(np.mean(~np.isnan(image[tuple(sites.T)])), 0.02)
+    long_axes = max(sum(side > 4 for side in image.shape[1:]), 1)
+    radius = math.ceil(0.7 * (size / known) ** (1 / long_axes)) + 1
+    reach = np.minimum(radius, (shape[1:] - 1) // 2)
+    offsets = np.indices(2 * reach + 1).reshape(len(reach), -1).T - reach
+    offsets = offsets[np.argsort((offsets**2).sum(axis=1), kind="stable")]
+    size = min(size, len(offsets))
+    positions = sites[:, None, 1:].clip(reach, shape[1:] - 1 - reach) + offsets
+    values = image[(sites[:, :1], *np.moveaxis(positions, -1, 0))]
+    nearest = np.argsort(np.isnan(values), axis=1, kind="stable")[:, :size]
+    values = np.take_along_axis(values, nearest, axis=1).astype(np.float64)
+    # Clipping hides noise, so patches that touch an extreme serve only if there are few others.
+    clipped = ((values <= 0) | (values >= 1)).sum(axis=1)
+    usable = np.flatnonzero(~np.isnan(values).any(axis=1) & (size > 3))
+    usable = usable[np.argsort(clipped[usable], kind="stable")]
+    usable = usable[: np.clip(np.count_nonzero(clipped[usable] == 0), _PATCHES // 4, _PATCHES)]
+    return values[usable], offsets[nearest[usable]]
+
+
+def _scene_covariance(psf: Array) -> Array:
+    grid = Grid(((1024,), (128, 128), (32, 32, 32))[psf.ndim - 1], None)
+    squared = np.asarray(sum(f**2 for f in grid.frequencies()))
+    power = np.divide(1, squared ** (psf.ndim / 2 + 0.25), out=np.zeros_like(squared), where=squared > 0)
+    return np.fft.irfftn(power * abs(transfer_function(psf, grid.shape)) ** 2, grid.shape, range(psf.ndim))

@@ -1,0 +1,54 @@
+"""Deblurring."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike, DTypeLike
+
+from ..operators.grid import ChannelAxis
+from ..solvers.loop import Callback
+from .restoring import restore
+from .result import Restoration
+from .settings import Settings
+from .units import Interval
+
+
+def deblur(
+    image: ArrayLike,
+    psf: Any = None,
+    *,
+    noise: str | None = "auto",
+    noise_level: float | None = None,
+    offset: float = 0,
+    spacing: Sequence[float] | None = None,
+    prior: Any = "auto",
+    weight: float | Sequence[float] | None = None,
+    boundary: str = "open",
+    mask: ArrayLike | None = None,
+    data_range: Interval | None = None,
+    bounds: Interval | str | None = "auto",
+    dtype: DTypeLike | None = None,
+    channel_axis: ChannelAxis = "auto",
+    solver: str = "admm",
+    tol: float | None = None,
+    max_iter: int | None = None,
+    callback: Callback | None = None,
+) -> Restoration:
+    """Undo a blur, and the noise and holes that came with it, by minimising
+
+        ½‖M(k ∗ x − b)‖² + weight · (0.6 TV(x) + 0.3 Hessian(x)),
+
+    where M drops impulses, holes and all that lies past the border. Whatever is not given is found from the image.
+    `psf` is an array, a file, a string such as "gaussian:2", or a family such as "disk" to estimate within.
+    The manual's page on deblurring describes every keyword.
+
+    >>> import numpy as np
+    >>> from admmimage import degrade
+    >>> sharp = np.kron(np.eye(4), np.full((16, 16), 0.6)) + 0.2
+    >>> photo = degrade(sharp, "gaussian:2", salt_pepper=0.5)
+    >>> result = deblur(photo, "gaussian:2")
+    >>> round(result.impulses, 1), bool(abs(result.image - sharp).mean() < 0.01)
+    (0.5, True)
+    """
+    keywords = {name: value for name, value in locals().items() if name not in ("image", "mask")}
+    return restore(image, mask, Settings("deblur", **keywords))

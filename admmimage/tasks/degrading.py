@@ -1,0 +1,75 @@
+"""Damage of known kinds, to make test images."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from ..compute.arrays import Array, precision
+from ..operators import Blur
+from ..operators.grid import ChannelAxis, Grid
+from .kernels import kernel_for
+from .masks import missing_pixels
+from .units import Interval, converted, extremes, nominal_range
+
+
+def degrade(
+    image: ArrayLike,
+    psf: Any = None,
+    *,
+    photons: float | None = None,
+    noise_level: float = 0,
+    salt_pepper: float = 0,
+    impulse: float = 0,
+    mask: ArrayLike | None = None,
+    boundary: str = "open",
+    data_range: Interval | None = None,
+    channel_axis: ChannelAxis = "auto",
+    seed: int = 0,
+) -> Array:
+    """Return b = impulses(Poisson(photons · k ∗ x) / photons + noise_level · N(0, 1)), black where `mask` is nonzero.
+
+    `photons` is the count at white. `noise_level` is in the image's units. `salt_pepper` and `impulse` are the
+    fractions of values that become black or white, and uniformly random. The result has the image's shape and type.
+    With an open boundary, the scene is mirrored past the border.
+
+    >>> photo = degrade(np.full((100, 100), 128, np.uint8), salt_pepper=0.2)
+    >>> np.unique(photo), float(np.mean(photo != 128).round(1))
+    (array([  0, 128, 255], dtype=uint8), 0.2)
+    """
+    pixels = _checks.real_array("the image", image, allow_nan=psf is None and photons is None)
+    grid = Grid.of(pixels.shape, channel_axis)
+    _checks.choice("boundary", boundary, ("open", "periodic"))
+    _checks.number("noise_level", noise_level, 0)
+    _checks.number("salt_pepper", salt_pepper, 0, 1)
+    _checks.number("impulse", impulse, 0, 1)
+    random = np.random.default_rng(_checks.count("seed", seed, 0))
+    missing = missing_pixels(mask, grid)
+    if psf is None and photons is None and missing is None and not (noise_level or salt_pepper or impulse):
+        return pixels.copy()
+
+    (black, white), confined = nominal_range(pixels.dtype, extremes(pixels), data_range)
+    values = pixels.astype(precision(pixels.dtype))
+    if psf is not None:
+        values = grid.from_channels_first(_blurred(grid.channels_first(values), kernel_for(psf, grid.spatial), boundary))
+    if photons is not None:
+        gain = (white - black or 1) / _checks.number("photons", photons, 0, 1e15, strict=True)
+        values = black + gain * random.poisson(((values - black) / gain).clip(0))
+    if noise_level:
+        values = values + random.normal(0, noise_level, values.shape)
+    if impulse:
+        values = np.where(random.random(values.shape) < impulse, random.uniform(black, white, values.shape), values)
+    if salt_pepper:
+        draw = random.random(values.shape)
+        values = np.where(draw < salt_pepper / 2, black, np.where(draw < salt_pepper, white, values))
+    if missing is not None:
+        values = np.where(missing, black, values)
+    return converted(np.ascontiguousarray(values.clip(black, white) if confined else values), pixels.dtype)
+
+
+def _blurred(planes: Array, kernel: Array, boundary: str) -> Array:
+    margins = [0, *(0 if boundary == "periodic" else side // 2 for side in kernel.shape)]
+    scene = np.pad(planes, [(margin, margin) for margin in margins], "symmetric")
+    picture = tuple(slice(margin, margin + n) for margin, n in zip(margins, planes.shape, strict=True))
+    return Blur(kernel, scene.shape, 0)(scene)[picture]

@@ -1,0 +1,48 @@
+"""What the still-image tasks return."""
+
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..compute.arrays import Array
+from ..operators.grid import Grid
+from ..solvers.solution import History
+
+
+@dataclass(frozen=True, eq=False)
+class Restoration:
+    """The restored `image`, and what was found or used on the way. `str(result)` says it in a line.
+
+    `blur` describes `psf` in words. `noise_level` is a standard deviation in the image's units, and `impulses`
+    the fraction of values that were replaced as salt and pepper. `history` is the solver's.
+    """
+
+    image: Array = field(repr=False)
+    psf: Array = field(repr=False)
+    blur: str
+    noise: str | None
+    noise_level: float | None
+    impulses: float
+    weight: float | tuple[float, ...]
+    iterations: int
+    converged: bool
+    history: History = field(repr=False)
+    _before: Array = field(repr=False)
+    _grid: Grid = field(repr=False)
+
+    def __str__(self) -> str:
+        parts = [self.blur] if self.blur else []
+        parts += [f"{100 * self.impulses:.2g}% salt and pepper"] if self.impulses else []
+        parts += [{"impulse": "outliers", "poisson": "photon noise"}.get(self.noise or "", "")]
+        parts += [f"noise {self.noise_level:.3g}"] if self.noise_level else []
+        weights = self.weight if isinstance(self.weight, tuple) else (self.weight,)
+        if self.iterations:
+            parts += ["weight " + " and ".join(f"{weight:.2g}" for weight in weights)] if any(weights) else []
+            parts += [f"{self.iterations} iterations" + ("" if self.converged else ", not converged")]
+        return ", ".join(filter(None, [*parts, "" if self.iterations else "left unchanged"]))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """A Matplotlib figure of before, after, the kernel and the convergence; saved to `path` if one is given."""
+        from .plotting import summary_figure
+
+        return summary_figure(self, path)

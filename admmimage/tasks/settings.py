@@ -1,0 +1,61 @@
+"""The keywords that the still-image tasks share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _checks
+from ..solvers import SOLVERS, Solver
+from ..solvers.loop import Callback
+from .priors import Prior, parse_priors
+
+NOISES = ("auto", "gaussian", "salt-pepper", "impulse", "poisson", None)
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """A task's keywords, as the user gave them. Those that need no image are checked here, before any work."""
+
+    task: str
+    psf: Any = None
+    noise: str | None = "auto"
+    noise_level: float | None = None
+    offset: float = 0
+    spacing: Any = None
+    prior: Any = "auto"
+    weight: Any = None
+    boundary: str = "open"
+    data_range: Any = None
+    bounds: Any = "auto"
+    dtype: Any = None
+    channel_axis: Any = "auto"
+    solver: str | type[Solver] = "admm"
+    tol: float | None = None
+    max_iter: int | None = None
+    callback: Callback | None = None
+
+    def __post_init__(self) -> None:
+        _checks.choice("noise", self.noise, NOISES)
+        _checks.choice("boundary", self.boundary, ("open", "periodic"))
+        _checks.number("offset", self.offset)
+        if not isinstance(self.solver, type):
+            _checks.choice("solver", self.solver, SOLVERS)
+        for name in ("noise_level", "tol"):
+            if getattr(self, name) is not None:
+                _checks.number(name, getattr(self, name), 0)
+        if self.max_iter is not None:
+            _checks.count("max_iter", self.max_iter)
+        if self.data_range is not None:
+            _checks.interval("data_range", self.data_range)
+        if self.weight is not None:
+            self.weights(len(self.priors or [None]))
+
+    @property
+    def priors(self) -> list[Prior] | None:
+        """None if the task is to choose."""
+        return None if isinstance(self.prior, str) and self.prior == "auto" else parse_priors(self.prior)
+
+    def weights(self, count: int) -> list[float]:
+        weights = list(self.weight) if hasattr(self.weight, "__len__") and not isinstance(self.weight, str) else None
+        if weights is not None and len(weights) != count:
+            raise ValueError(f"weight needs one number for each of the {count} priors, not {len(weights)}")
+        return [_checks.number("weight", weight, 0) for weight in weights or [self.weight] * count]
