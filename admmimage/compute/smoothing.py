@@ -31,7 +31,7 @@ def _smooth_rows(x: Array, out: Array, first: int, last: int) -> None:
 
 def smooth(image: Array) -> Array:
     """Filter an array of (channels, *spatial)."""
-    planes = np.require(image, requirements="CW").reshape(len(image), *[1] * (4 - image.ndim), *image.shape[1:])
+    planes = np.require(image, requirements=["C", "W"]).reshape(len(image), *[1] * (4 - image.ndim), *image.shape[1:])
     out = np.empty_like(planes)
     over_slabs(_smooth_rows, planes.shape[1] * planes.shape[2], planes.size, planes, out)
     return out.reshape(image.shape)

@@ -1,4 +1,4 @@
 """Noise, blur and weight, from the image itself.
 
-Images here are floating point, of shape (channels, *spatial), scaled to about [0, 1], with NaN where a pixel is missing.
+Images here are floats of shape (channels, *spatial), scaled to [0, 1], with NaN where a pixel is missing.
 """

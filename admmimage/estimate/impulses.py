@@ -1,7 +1,6 @@
-"""Salt and pepper: whether there is any, and which black and white pixels are real."""
+"""Salt and pepper: whether there is any, at which values, and how much."""
 
 import itertools
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,6 @@ from ..compute.arrays import Array
 _FAR = 0.3  # a neighbour this far from an extreme is no part of a clipped region
 _BAND = 0.04
 _SITES = 400_000
-_CERTAIN = 9.0  # a log-likelihood ratio that chance exceeds once in e⁹ windows
 
 
 @dataclass(frozen=True)
@@ -73,34 +71,4 @@ def _spike(isolated: Array, value: float) -> Spike | None:
     if bands[0] > max(0.1 * exact, 2 * bands[2:].min() + 10):  # a tail that falls away: JPEG has smeared the spike
         end = next((k for k in range(1, 5) if bands[k] < 0.005 * exact or bands[k] <= bands[k + 1]), 5)
         smear, count, beyond = end * _BAND, exact + bands[:end].sum(), bands[end]
-    return Spike(value, smear, count / distance.size) if count > 7 * beyond + 4 else None
-
-
-def impulse_mask(image: Array, spikes: list[Spike]) -> Array:
-    """The pixels at a spike, except in regions that really are black or white."""
-    hits = [spike.hits(image) for spike in spikes]
-    suspect = np.logical_or.reduce(hits, initial=False)
-    ordinary = ~(suspect | np.isnan(image))
-    for spike, hit in zip(spikes, hits, strict=True):
-        suspect &= ~_clipped(image, ordinary, hit, spike, sum(s.rate for s in spikes))
-    return suspect
-
-
-def _clipped(image: Array, ordinary: Array, hit: Array, spike: Spike, total_rate: float) -> Array:
-    """Where some window holds too many hits for chance, and the ordinary pixels next door are extreme too."""
-    from scipy.ndimage import uniform_filter
-
-    def window_sum(values: Array, side: int) -> Array:
-        sides = [1, *[1] * (image.ndim - 3), *[side * side if image.ndim == 2 else side] * min(image.ndim - 1, 2)]
-        return uniform_filter(values, sides) * np.float32(side * side)
-
-    # Under "clipped", one in ten of the pixels that no impulse hit may still be ordinary.
-    for_clipping = math.log(1 + 0.9 * max(1 - total_rate, 0.01) / spike.rate)
-    evidence = hit * np.float32(for_clipping) + ordinary * np.float32(math.log(0.1))
-    sides = [side for side in (3, 5, 9, 17) if side * side * for_clipping > _CERTAIN][:2]
-    sums = [window_sum(evidence, side) for side in sides]
-    clipped = hit & np.logical_or.reduce([total > _CERTAIN for total in sums], initial=False)
-    if clipped.any():
-        excess = np.where(ordinary, abs(image - spike.value) - _FAR / 2, 0).astype(np.float32)
-        clipped &= (window_sum(excess, 3) <= 1e-3) | ((sides[0] == 3) & (sums[0] > 1.3 * _CERTAIN))
-    return clipped
+    return Spike(value, smear, float(count / distance.size)) if count > 7 * beyond + 4 else None

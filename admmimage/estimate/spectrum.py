@@ -9,7 +9,7 @@ from ..compute.arrays import Array
 from ..compute.fft import transfer_function
 from ..operators.grid import Grid
 
-_SLOPES = np.arange(-0.4, 1.5, 0.15)  # a scene's power falls as frequency^−(dimensions + slope)
+_SLOPES = np.arange(-0.4, 1.5, 0.2)  # a scene's power falls as frequency^−(dimensions + slope)
 _USUAL_SLOPE, _SLOPE_SPREAD = 0.5, 0.35
 _OWN_BLUR = 0.5  # the σ that even a sharp photo has, from its lens and pixels
 _BAND = 0.06, 0.25  # cycles a pixel
@@ -40,6 +40,11 @@ class RadialSpectrum:
         self.frequency = np.bincount(ring, radius.ravel())[kept] / count[kept]
         self.power = np.bincount(ring, periodogram(planes).ravel())[kept] / count[kept] + 1e-20
         self.dimensions = len(shape)
+        # Noise that has been interpolated, as by filling holes or demosaicing, falls off at high frequencies.
+        colours = 1 / (1 + (self.frequency / np.array([[np.inf], [0.4], [0.25], [0.12]])) ** 2) ** 1.5
+        top = np.s_[-len(self.power) // 3 :]
+        colours *= np.median(self.power[top] / colours[:, top], axis=1, keepdims=True)
+        self._floors = (np.array([0.03, 0.3, 0.6, 0.8, 1, 1.25])[:, None, None] * colours).reshape(-1, len(self.power))
 
     def misfit(self, transfer: Callable[[Array], Array]) -> float:
         """Whittle's negative log-likelihood for each ring, at the best slope, amplitude and floor."""
@@ -47,7 +52,7 @@ class RadialSpectrum:
         gain = np.mean([transfer(f + shift * step) ** 2 for shift in (-0.7, 0, 0.7)], axis=0)
         shape = gain * np.exp(-((2 * np.pi * _OWN_BLUR * f) ** 2)) * (f / 0.05) ** -(self.dimensions + _SLOPES[:, None])
         scale = np.mean(self.power[:4] / shape[:, :4], axis=1)[:, None, None]
-        floors = np.geomspace(1e-2, 3, 24)[:, None] * np.median(self.power[-len(f) // 4 :])
+        floors = self._floors
         model = scale * shape[:, None] + floors
         for _ in range(3):  # fixed-point steps on the amplitude
             signal = (model - floors) / model
@@ -95,4 +100,4 @@ def _has_gaps(psf: Array) -> bool:
     radius = np.hypot(*Grid((128, 128), None).frequencies()).ravel()
     outwards = np.argsort(radius)[: np.count_nonzero(radius < _BAND[1])]
     gain = abs(transfer_function(psf, (128, 128))).ravel()[outwards] ** 2
-    return bool(np.mean(gain < 0.1 * np.maximum.accumulate(gain[::-1])[::-1]) > 0.1)
+    return bool(np.mean(gain < 0.2 * np.maximum.accumulate(gain[::-1])[::-1]) > 0.03)

@@ -175,7 +175,9 @@ class Problem:
     def __matmul__(self, operator: Operator) -> "Problem":
         if not isinstance(operator, Operator):
             raise TypeError(f"a function composes with an Operator, not {type(operator).__name__}: try Matrix(...)")
-        return Problem(tuple(replace(t, operator=t.operator @ operator if t.operator else operator) for t in self.terms))
+        return Problem(
+            tuple(replace(t, operator=t.operator @ operator if t.operator else operator) for t in self.terms)
+        )
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.terms))

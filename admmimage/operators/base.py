@@ -308,5 +308,7 @@ def check_adjoint(operator: Operator, tol: float = 1e-5, seed: int = 0) -> float
     # Either inner product is typically as large as the norm of its operator's output.
     error = abs(inner(Ax, y) - inner(x, ATy)) / max(norm(Ax), norm(ATy), np.finfo(float).tiny)
     if not error <= tol:
-        raise ValueError(f"the adjoint of {operator!r} is wrong: <Ax, y> and <x, A.T y> differ by a relative {error:.2g}")
+        raise ValueError(
+            f"the adjoint of {operator!r} is wrong: <Ax, y> and <x, A.T y> differ by a relative {error:.2g}"
+        )
     return error

@@ -53,12 +53,12 @@ class Stencil(InPlaceOperator):
         return y.reshape(len(y), self._grid.rows, -1)
 
     def _forward_into(self, x: Array, out: Array) -> None:
-        planes = np.require(self._grid.planes(x), out.dtype, "CW")
+        planes = np.require(self._grid.planes(x), out.dtype, ["C", "W"])
         weights = self._weights.astype(out.dtype)
         over_slabs(stencil_forward, self._grid.rows, out.size, planes, self._taps, weights, self._as_rows(out))
 
     def _adjoint_into(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
-        rows, weights = self._as_rows(np.require(y, out.dtype, "CW")), (scale * self._weights).astype(out.dtype)
+        rows, weights = self._as_rows(np.require(y, out.dtype, ["C", "W"])), (scale * self._weights).astype(out.dtype)
         view = self._grid.planes(out)
         planes = np.ascontiguousarray(view)
         over_slabs(stencil_adjoint, self._grid.rows, y.size, rows, self._taps, weights, planes, add)

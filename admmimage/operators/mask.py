@@ -65,7 +65,8 @@ class Mask(Operator):
     def forward(self, x: Array) -> Array:
         return np.where(self.keep, x, 0)
 
-    adjoint = forward
+    def adjoint(self, y: Array) -> Array:
+        return self.forward(y)
 
     def gram(self) -> Diagonal:
         return Diagonal(self.keep.astype(np.float32))

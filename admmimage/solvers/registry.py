@@ -68,7 +68,7 @@ def _options_of(method: type[Any]) -> list[str]:
     """The keywords of a solver's constructor, with those of its bases that it passes on."""
     names: list[str] = []
     for base in (base for base in method.__mro__ if "__init__" in vars(base)):
-        parameters = list(inspect.signature(base.__init__).parameters.values())[2:]
+        parameters = list(inspect.signature(vars(base)["__init__"]).parameters.values())[2:]
         names += [p.name for p in parameters if p.kind is not p.VAR_KEYWORD and p.name not in names]
         if all(p.kind is not p.VAR_KEYWORD for p in parameters):
             break

@@ -170,7 +170,8 @@ class Split(Square):
     def _pass(self, kind: int, center: Array, settings: Array, rule: Array) -> Norms:
         target, multiplier = self._rows(self.target), self._rows(self.u)
         arguments = *self._source, target, multiplier, kind, center, settings, rule
-        return Norms(*map(math.sqrt, sum(over_slabs(advance_rows, target.shape[1], target.size, *arguments))))
+        squares = over_slabs(advance_rows, target.shape[1], target.size, *arguments)
+        return Norms(*map(math.sqrt, sum(squares[1:], squares[0])))
 
     def sample(self) -> tuple[Array, Array]:
         """z and the multiplier ρu, at a fixed subset of their elements."""

@@ -32,7 +32,7 @@ def first_iterate(problem: Problem, x0: Any) -> Array:
     for operator in (operator for operator in operators if not operator._verified):
         check_adjoint(operator, tol=1e-3)
     arrays = [start, *operators, *(term.function._data() for term in problem.terms)]
-    dtype = precision(*(a.dtype for a in arrays if a is not None and a.dtype is not None and getattr(a, "ndim", 1)))
+    dtype = precision(*(a.dtype for a in arrays if a is not None and a.dtype is not None and getattr(a, "shape", True)))
     grid = next((operator._grid for operator in operators if operator._grid), None)
     x = grid.zeros(dtype) if grid else aligned_zeros(shape, dtype)
     if start is not None:

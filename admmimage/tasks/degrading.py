@@ -52,7 +52,9 @@ def degrade(
     (black, white), confined = nominal_range(pixels.dtype, extremes(pixels), data_range)
     values = pixels.astype(precision(pixels.dtype))
     if psf is not None:
-        values = grid.from_channels_first(_blurred(grid.channels_first(values), kernel_for(psf, grid.spatial), boundary))
+        values = grid.from_channels_first(
+            _blurred(grid.channels_first(values), kernel_for(psf, grid.spatial), boundary)
+        )
     if photons is not None:
         gain = (white - black or 1) / _checks.number("photons", photons, 0, 1e15, strict=True)
         values = black + gain * random.poisson(((values - black) / gain).clip(0))

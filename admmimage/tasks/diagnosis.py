@@ -6,8 +6,9 @@ import numpy as np
 
 from ..compute.arrays import Array
 from ..estimate.blur import FAMILIES, estimate_blur
+from ..estimate.clipping import Impulses
 from ..estimate.crops import busiest_planes, contrast
-from ..estimate.impulses import Spike, find_spikes, impulse_mask
+from ..estimate.impulses import find_spikes
 from ..estimate.noise import white_noise_level
 from ..estimate.spectrum import coloured_noise_level
 from ..estimate.weight import weight_for_outliers, weight_for_squares
@@ -18,7 +19,9 @@ from .settings import Settings
 from .units import Units
 
 _HARMLESS_NOISE = 0.1  # of the contrast: less than this is left in a photo that has no blur
-T = dict(floor=0.003, est=0.015, col=1.6)
+# No blur is known exactly, least of all an estimated one, and its error acts as noise of this share of the contrast.
+_KERNEL_ERROR = {"given": 0.004, "estimated": 0.008}
+_CORRELATION_COST = 1.8  # correlated noise is stronger still below the band where it is measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,7 @@ class Diagnosis:
 
     psf: Array
     blur: str
-    spikes: list[Spike]
+    impulses: Impulses | None
     fidelity: str
     level: float | None
     contrast: float
@@ -40,10 +43,6 @@ class Diagnosis:
         return units.stretch if self.fidelity == "squares" else 1.0
 
 
-def without_impulses(values: Array, spikes: list[Spike]) -> Array:
-    return np.where(impulse_mask(values, spikes), np.nan, values) if spikes else values
-
-
 def diagnose(values: Array, units: Units, settings: Settings) -> tuple[Diagnosis, Array]:
     """The diagnosis, and the values with NaN in place of the impulses that it found."""
     steps = checked_spacing(settings.spacing, values.ndim - 1)
@@ -52,12 +51,16 @@ def diagnose(values: Array, units: Units, settings: Settings) -> tuple[Diagnosis
     psf = None if unknown else kernel_for(settings.psf, values.shape[1:])
 
     spikes = find_spikes(values, units.levels(units.nominal)) if settings.noise in ("auto", "salt-pepper") else []
-    values = without_impulses(values, spikes)
+    impulses = Impulses.fitted(values, spikes) if spikes else None
+    values = impulses.removed(values) if impulses else values
     if psf is None:
         estimate = estimate_blur(values, settings.psf, spacing)
         psf, blur = estimate.psf, estimate.description
     else:
         blur = settings.psf if isinstance(settings.psf, str) else f"{'×'.join(map(str, psf.shape))} kernel"
+
+    if impulses and psf.max() < 0.1:
+        values = impulses.without_strays(values)
 
     fidelity = "outliers" if settings.noise == "impulse" else "squares"
     spread = contrast(values) or 1.0
@@ -78,15 +81,14 @@ def diagnose(values: Array, units: Units, settings: Settings) -> tuple[Diagnosis
         unit = units.stretch if fidelity == "squares" else 1.0
         weights = [unit * weight for weight in settings.weights(len(priors))]
     else:
-        # No blur is known exactly, least of all an estimated one, and its error acts as noise.
-        error = np.hypot(level or 0, spread * (T["est"] if unknown else T["floor"]))
+        error = np.hypot(level or 0, spread * _KERNEL_ERROR["estimated" if unknown else "given"])
         weight = {
             "exact": 1.0,
             "outliers": weight_for_outliers(psf, len(values)),
             "squares": weight_for_squares(error, spread, psf, len(values)),
         }[fidelity]
         weights = [weight * prior.share / len(priors) for prior in priors]
-    return Diagnosis(psf, blur, spikes, fidelity, level, spread, priors, weights, spacing), values
+    return Diagnosis(psf, blur, impulses, fidelity, level, spread, priors, weights, spacing), values
 
 
 def _noise_level(values: Array, psf: Array) -> float:
@@ -94,4 +96,4 @@ def _noise_level(values: Array, psf: Array) -> float:
     if psf.size == 1 or psf.ndim != 2 or np.isnan(values).mean() > 0.05:  # filling would pass for noise
         return white
     coloured = coloured_noise_level(busiest_planes(values, max(384, 4 * max(psf.shape)), 1), psf)
-    return T["col"] * coloured if coloured > 3 * white else white
+    return _CORRELATION_COST * coloured if coloured > 3 * white else white

@@ -28,5 +28,5 @@ def painted(mask: Array) -> Array:
     """Where a mask with a last axis of colour, and perhaps alpha, has paint."""
     if mask.shape[-1] in (2, 4):
         colour, alpha = mask[..., :-1], mask[..., -1]
-        return alpha != 0 if (alpha == 0).any() else colour.any(axis=-1)
-    return mask.any(axis=-1)
+        return alpha != 0 if (alpha == 0).any() else np.asarray(colour.any(axis=-1))
+    return np.asarray(mask.any(axis=-1))

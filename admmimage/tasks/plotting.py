@@ -41,7 +41,9 @@ def summary_figure(result: "Restoration", path: str | os.PathLike[str] | None) -
 
         check_figure_output(path)
     figure = new_figure(figsize=(13, 5.2), layout="constrained")
-    panels = figure.subplot_mosaic([["Before", "After", "Kernel"], ["Before", "After", "Residuals"]], width_ratios=[5, 5, 3])
+    panels = figure.subplot_mosaic(
+        [["Before", "After", "Kernel"], ["Before", "After", "Residuals"]], width_ratios=[5, 5, 3]
+    )
     limits = float(np.nanmin(result.image)), float(np.nanmax(result.image))
     pictures = {
         "Before": viewable(result._before, result._grid, limits),
@@ -58,7 +60,9 @@ def summary_figure(result: "Restoration", path: str | os.PathLike[str] | None) -
     for name in ("primal", "dual"):
         values = result.history[name]
         panels["Residuals"].plot(np.arange(1, len(values) + 1), np.where(values > 0, values, np.nan), label=name)
-    panels["Residuals"].set(title="Relative residuals", xlabel="iteration", yscale="log" if result.iterations else "linear")
+    panels["Residuals"].set(
+        title="Relative residuals", xlabel="iteration", yscale="log" if result.iterations else "linear"
+    )
     panels["Residuals"].legend()
     figure.suptitle(str(result), parse_math=False)
     if path is not None:

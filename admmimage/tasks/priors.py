@@ -36,7 +36,7 @@ PRIORS = {"tv": Prior(_tv, 1.0), "hessian": Prior(_hessian, 0.8)}
 
 
 def parse_priors(prior: Any) -> list[Prior]:
-    names = [name.strip() for name in prior.split("+")] if isinstance(prior, str) else [None]
+    names = [name.strip() for name in prior.split("+")] if isinstance(prior, str) else [""]
     if not all(name in PRIORS for name in names):
         options = ", ".join(map(repr, PRIORS))
         raise ValueError(f"prior must be 'auto', {options} or a sum such as 'tv+hessian', not {prior!r}")

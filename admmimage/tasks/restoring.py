@@ -24,7 +24,7 @@ def restore(image: Any, mask: Any, settings: Settings) -> Restoration:
     given = units.to_model(pixels, missing)
     found, values = diagnose(given, units, settings)
     holes = np.isnan(values)
-    impulses = float(np.count_nonzero(holes & ~np.isnan(given)) / values.size) if found.spikes else 0.0
+    impulses = float(np.count_nonzero(holes & ~np.isnan(given)) / values.size) if found.impulses else 0.0
     if found.fidelity == "exact" and not holes.any():
         restored, iterations, converged = converted(pixels.copy(), dtype), 0, True
         history = {name: np.empty(0) for name in ("primal", "dual", "rho", "time")}
@@ -33,12 +33,23 @@ def restore(image: Any, mask: Any, settings: Settings) -> Restoration:
         restored = converted(units.from_model(solution.x), dtype)
         iterations, converged, history = solution.iterations, solution.converged, solution.history
         if found.fidelity == "exact" and dtype == pixels.dtype:
-            np.copyto(restored, pixels, where=~grid.from_channels_first(holes))
+            np.copyto(restored, pixels, where=grid.from_channels_first(values == given))
 
     weights = tuple(weight / found.weight_unit(units) for weight in found.weights)
-    noise = "impulse" if found.fidelity == "outliers" else "salt-pepper" if found.spikes else "gaussian"
+    noise = "impulse" if found.fidelity == "outliers" else "salt-pepper" if found.impulses else "gaussian"
     level = None if found.level is None else found.level * units.span
     weight = weights if len(weights) > 1 else weights[0]
     return Restoration(
-        restored, found.psf, found.blur, settings.noise and noise, level, impulses, weight, iterations, converged, history, pixels, grid
+        restored,
+        found.psf,
+        found.blur,
+        settings.noise and noise,
+        level,
+        impulses,
+        weight,
+        iterations,
+        converged,
+        history,
+        pixels,
+        grid,
     )

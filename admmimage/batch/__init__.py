@@ -1,0 +1,1 @@
+"""Files in, files out: what the commands run. Nothing here is public."""

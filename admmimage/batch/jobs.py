@@ -1,0 +1,120 @@
+"""One task on one file."""
+
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import io, psf, tasks
+from ..compute.arrays import Array
+from ..estimate.blur import FAMILIES
+from ..io.atomic import file_error
+from ..solvers.loop import Callback
+from ..tasks.settings import Settings
+
+
+@dataclass(frozen=True)
+class Job:
+    """A task's name and its keywords, which are checked once for all files."""
+
+    task: str
+    keywords: dict[str, Any]
+    max_pixels: int = 10**9
+
+    def __post_init__(self) -> None:
+        self.kernel(3)
+        if self.task != "degrade":
+            Settings(self.task, **self.keywords)
+        else:
+            tasks.degrade(
+                np.zeros((1, 1)), **{k: v for k, v in self.keywords.items() if k not in ("psf", "channel_axis")}
+            )
+
+    def kernel(self, dimensions: int) -> Array | None:
+        spec = self.keywords.get("psf")
+        if spec is None or (spec in FAMILIES and self.task == "deblur"):
+            return None
+        is_isotropic = spec.startswith("gaussian:") and "," not in spec
+        return psf.parse(spec, 2 if is_isotropic else dimensions)
+
+    @property
+    def is_volumetric(self) -> bool:
+        """Whether a stack's pages are to be restored together."""
+        kernel = self.kernel(3)
+        return (kernel is not None and kernel.ndim == 3 and len(kernel) > 1) or len(
+            self.keywords.get("spacing", ())
+        ) == 3
+
+
+@dataclass
+class Outcome:
+    """The restorations of a file's pages or volumes, and what the user should be told."""
+
+    results: list[tasks.Restoration] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def run_job(
+    job: Job, source: Path, target: Path, mask: Path | None = None, callback: Callback | None = None
+) -> Outcome:
+    """Every failure is a FileError that names the file."""
+    io.check_output(target)
+    picture, outcome = io.read(source, job.max_pixels), Outcome()
+    masks = _masks(picture, mask, job)
+    pixels: list[Array] = [page.pixels for page in picture.pages]
+    as_volumes = len(pixels) > 1 and job.is_volumetric
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            for pages in picture.volumes() if as_volumes else [[index] for index in range(len(pixels))]:
+                image, holes = (_joined(arrays, pages, as_volumes) for arrays in (pixels, masks))
+                keywords = _file_keywords(job, picture, pages[0], target, as_volumes) | job.keywords
+                if job.task == "degrade":
+                    result = tasks.degrade(image, mask=holes, **keywords | {"seed": keywords.get("seed", 0) + pages[0]})
+                else:
+                    outcome.results.append(getattr(tasks, job.task)(image, mask=holes, callback=callback, **keywords))
+                    result = outcome.results[-1].image
+                for index, page in zip(pages, result if as_volumes else [result], strict=True):
+                    pixels[index] = page
+    except (ValueError, TypeError, ArithmeticError, MemoryError) as error:
+        raise file_error(job.task, source, error) from error
+    outcome.notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)
+    if dropped := io.write(target, picture.with_pixels(pixels)):
+        outcome.notes.append(f"{target.suffix} cannot hold {', '.join(dropped)}")
+    return outcome
+
+
+def _joined(arrays: list[Any], pages: list[int], as_volume: bool) -> Any:
+    if arrays[pages[0]] is None or not as_volume:
+        return arrays[pages[0]]
+    if len({arrays[index].shape for index in pages}) > 1:
+        raise ValueError("its pages differ in size, so they are no volume")
+    return np.stack([arrays[index] for index in pages])
+
+
+def _file_keywords(job: Job, picture: io.Picture, index: int, target: Path, as_volume: bool) -> dict[str, Any]:
+    """What the file knows, and the user need not say."""
+    page, keywords = picture.pages[index], dict[str, Any]()
+    if page._details.colour is not None:
+        keywords["channel_axis"] = -1 if page.pixels.ndim == 3 else None
+        if page.pixels.dtype == np.uint16 and (bits := page._details.bits or 16) < 16:
+            keywords["data_range"] = 0, max(2**bits - 1, int(page.pixels.max()))
+    if job.task != "degrade":
+        if as_volume and picture.spacing:
+            keywords["spacing"] = picture.spacing
+        if target.suffix.lower() not in (".tif", ".tiff", ".npy"):  # photon counts would come out as floats
+            keywords["dtype"] = page.pixels.dtype
+    return keywords
+
+
+def _masks(picture: io.Picture, path: Path | None, job: Job) -> list[Any]:
+    """A mask, or None, for each page."""
+    if path is None:
+        return [None] * len(picture.pages)
+    pages = io.read(path, job.max_pixels).pages
+    if len(pages) not in (1, len(picture.pages)):
+        raise file_error("use the mask", path, f"it has {len(pages)} pages, but the image has {len(picture.pages)}")
+    masks = [page.pixels if page.alpha is None else np.dstack([page.pixels, page.alpha]) for page in pages]
+    return masks * (len(picture.pages) // len(masks))

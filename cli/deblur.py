@@ -1,0 +1,18 @@
+"""admm-deblur"""
+
+from dataclasses import replace
+from functools import partial
+
+from .command import Command
+from .options import FILES, MODEL, OPTIONS, SOLVING
+from .stills import run_stills
+
+_ESTIMATED = " Left out, the blur is estimated; gaussian or disk alone estimates within that family."
+
+main = Command(
+    "admm-deblur",
+    "Restore a blurred, noisy image. The blur, the noise and the weight are found from it unless they are given.",
+    ("psf", *MODEL, *SOLVING, "save_psf", *FILES),
+    partial(run_stills, "deblur"),
+    {"psf": replace(OPTIONS["psf"], help=OPTIONS["psf"].help + _ESTIMATED)},
+)

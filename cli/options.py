@@ -1,0 +1,70 @@
+"""Every option of every command, once. An option that is not given is None, and leaves the function's default."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(float(part) for part in text.split(","))
+    except ValueError:
+        raise ValueError(f"{text!r} is not a number, or numbers separated by commas") from None
+
+
+def _one_or_more(text: str) -> float | tuple[float, ...]:
+    numbers = _numbers(text)
+    return numbers[0] if len(numbers) == 1 else numbers
+
+
+def _or_words(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    return lambda text: None if text.lower() == "none" else text if text == "auto" else parse(text)
+
+
+@dataclass(frozen=True)
+class Option:
+    """`kind` is what Typer reads; `parse` turns that into the keyword's value."""
+
+    kind: type
+    metavar: str | None
+    help: str
+    parse: Callable[[Any], Any] | None = None
+
+
+OPTIONS = {
+    "psf": Option(
+        str,
+        "BLUR",
+        "A kernel file, or gaussian:SIGMA, disk:RADIUS, motion:LENGTH,DEGREES or airy:RADIUS.",
+    ),
+    "noise": Option(
+        str, "KIND", "auto, gaussian, salt-pepper, impulse (outliers of any value), poisson or none.", _or_words(str)
+    ),
+    "noise_level": Option(float, "SIGMA", "The standard deviation of the noise, in the image's units."),
+    "offset": Option(float, "LEVEL", "The dark level of photon counts."),
+    "spacing": Option(str, "Z,Y,X", "The voxel size. Three numbers make a stack a volume.", _numbers),
+    "prior": Option(str, "NAME", "auto, tv, hessian, or a sum such as tv+hessian."),
+    "weight": Option(str, "W[,W]", "The weight of each prior. More is smoother.", _one_or_more),
+    "boundary": Option(str, "KIND", "open (the scene goes on past the frame) or periodic."),
+    "mask": Option(Path, "FILE", "An image that is nonzero where pixels are missing."),
+    "data_range": Option(str, "LOW,HIGH", "The values of black and white.", _numbers),
+    "bounds": Option(str, "LOW,HIGH", "Limits on the result, or auto, or none.", _or_words(_numbers)),
+    "dtype": Option(str, "TYPE", "The type of the result, such as uint16 or float32. Values keep their scale."),
+    "channel_axis": Option(str, "AXIS", "The colour axis of a .npy array, or auto, or none.", _or_words(int)),
+    "solver": Option(str, "NAME", "admm, douglas-rachford or linearized."),
+    "tol": Option(float, "TOL", "Stop when the relative residuals are this small."),
+    "max_iter": Option(int, "N", "Stop after this many iterations."),
+    "photons": Option(float, "COUNT", "Add photon noise, with this many photons at white."),
+    "salt_pepper": Option(float, "FRACTION", "Turn this fraction of the values black or white."),
+    "impulse": Option(float, "FRACTION", "Replace this fraction of the values by random ones."),
+    "seed": Option(int, "N", "The seed of the random damage."),
+    "save_psf": Option(Path, "FILE", "Also write the kernel, as .txt, .csv, .npy, .tif or .png."),
+    "plot": Option(Path, "FILE", "Also write a figure of before, after, the kernel and the convergence."),
+    "overwrite": Option(bool, None, "Allow OUTPUT to replace INPUT."),
+    "quiet": Option(bool, None, "Say nothing unless something goes wrong."),
+}
+
+MODEL = ("noise", "noise_level", "offset", "spacing", "prior", "weight", "boundary", "mask", "data_range", "bounds")
+SOLVING = ("dtype", "channel_axis", "solver", "tol", "max_iter", "plot")
+FILES = ("overwrite", "quiet")
