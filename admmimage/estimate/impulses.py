@@ -71,4 +71,4 @@ def _spike(isolated: Array, value: float) -> Spike | None:
     if bands[0] > max(0.1 * exact, 2 * bands[2:].min() + 10):  # a tail that falls away: JPEG has smeared the spike
         end = next((k for k in range(1, 5) if bands[k] < 0.005 * exact or bands[k] <= bands[k + 1]), 5)
         smear, count, beyond = end * _BAND, exact + bands[:end].sum(), bands[end]
-    return Spike(value, smear, float(count / distance.size)) if count > 7 * beyond + 4 else None
+    return Spike(value, smear, float(count / distance.size)) if count > 7 * beyond + 10 else None
