@@ -31,11 +31,12 @@ def _prox_about(kind: int, v: Array, b: Array, settings: Array) -> None:
     t, low, high = settings[0], settings[1], settings[2]
     if kind == ABSOLUTE:  # |z − b|
         for i in range(v.size):
-            z = b[i] + ((v[i] - b[i]) - _clip(v[i] - b[i], -t, t))
+            z = _clip(b[i], v[i] - t, v[i] + t)
             v[i] = _where_seen(z, v[i], b[i], low, high)
     elif kind == SQUARE:  # ½(z − b)²
+        kept, taken = ONE / (ONE + t), t / (ONE + t)  # a mean, so that a small step is not lost beside b
         for i in range(v.size):
-            v[i] = _where_seen(b[i] + (v[i] - b[i]) / (ONE + t), v[i], b[i], low, high)
+            v[i] = _where_seen(kept * v[i] + taken * b[i], v[i], b[i], low, high)
     elif kind == POISSON:  # z − b log z
         for i in range(v.size):
             shifted = v[i] - t

@@ -1,4 +1,4 @@
-"""One term's share of an iteration, in a single pass over memory."""
+"""One term's share of an iteration, in a single pass over memory: operator, prox, multiplier and norms."""
 
 import numpy as np
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from ..compute.arrays import Array, Shape, as_float
+from ..compute.arrays import Array, Shape, as_float, inner, norm
 from ..operators import Operator
 
 
@@ -32,6 +32,10 @@ class Function:
     lipschitz: float | None = None  # of the gradient, for a smooth function
     _degree = 1.0  # f(cx) = c^degree f(x), roughly; it makes the first penalty follow the problem's scale
     __array_ufunc__ = None  # so that NumPy leaves `numpy.float32(2) * f` to us
+
+    def __init_subclass__(cls) -> None:
+        if "prox" in vars(cls) and not {"gradient", "lipschitz"} & set(vars(cls)) and cls.__base__ is not Function:
+            cls.lipschitz = None  # the inherited gradient is that of another function
 
     def value(self, x: Array) -> float:
         """f(x)."""
@@ -78,9 +82,9 @@ class Weighted(Function):
     """weight · f."""
 
     def __init__(self, weight: float, function: Function) -> None:
-        inner = function if isinstance(function, Weighted) else None
-        self.weight: float = weight * inner.weight if inner else weight
-        self.function: Function = inner.function if inner else function
+        nested = function if isinstance(function, Weighted) else None
+        self.weight: float = weight * nested.weight if nested else weight
+        self.function: Function = nested.function if nested else function
         self.is_constraint, self.is_convex = function.is_constraint, function.is_convex
         self.lipschitz = None if function.lipschitz is None else weight * function.lipschitz
 
@@ -134,7 +138,7 @@ class Problem:
         if len(shapes) > 1:
             raise ValueError(f"the terms' operators take different shapes: {' and '.join(map(str, sorted(shapes)))}")
         for term in self.terms:
-            data, shape = term.function._data(), term.operator.out_shape if term.operator else next(iter(shapes), None)
+            data, shape = term.function._data(), term.operator.out_shape if term.operator else self.shape
             if data is not None and shape is not None and data.ndim and data.shape != shape:
                 raise ValueError(f"{term.function!r} has data of shape {data.shape}, but is given shape {shape}")
 
@@ -181,6 +185,28 @@ class Problem:
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.terms))
+
+
+def checked_prox(function: Function, v: Array, step: float) -> Array:
+    result = np.asarray(function.prox(v, step))
+    if result.shape != v.shape:
+        raise ValueError(f"the prox of {function!r} turned shape {v.shape} into {result.shape}")
+    if not np.isfinite(result).all() and np.isfinite(norm(v)):
+        raise ValueError(f"the prox of {function!r} returned NaN or infinite values")
+    return result
+
+
+def probe_prox(function: Function, shape: Shape) -> None:
+    """A convex function's prox neither stretches nor reverses a difference. Test that of a user's, with a margin."""
+    if type(function).__module__.startswith("admmimage.") or not (function._has_prox and function.is_convex):
+        return
+    v, w = np.random.default_rng(0).standard_normal((2, *shape))
+    before, after = v - w, np.array(checked_prox(function, v, 1.0), float) - checked_prox(function, w, 1.0)
+    if norm(after) > 1.5 * norm(before) or inner(after, before) < -0.01 * norm(before) ** 2:
+        raise ValueError(
+            f"the prox of {function!r} is wrong: it stretches or reverses differences"
+            " (if the function is not convex, set is_convex = False)"
+        )
 
 
 def as_problem(part: Function | Problem) -> Problem:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _checks
 from ..compute.arrays import Array, Shape, aligned_zeros, as_float, inner, norm
 from .grid import Grid
-from .structure import Circulant, Diagonal, Explicit, Gram, multiple_of_identity, scaled
+from .structure import Circulant, Diagonal, Explicit, Gram, drop_stale_claims, multiple_of_identity, scaled
 
 
 class Operator:
@@ -34,6 +34,9 @@ class Operator:
     _grid: Grid | None = None  # the input's memory layout, if the operator prefers one
     _verified = False  # whether the adjoint is known to be right; `solve` tests the others
     __array_ufunc__ = None  # so that NumPy leaves `numpy.float32(2) * A` to us
+
+    def __init_subclass__(cls) -> None:
+        drop_stale_claims(cls, Operator)
 
     def __init__(self, in_shape: Shape | int, out_shape: Shape | int | None = None) -> None:
         self.in_shape = _checks.shape_of("in_shape", in_shape)
@@ -97,10 +100,7 @@ class Operator:
         out[...] = self.forward(x)
 
     def _adjoint_into(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
-        if add:
-            out += scale * self.adjoint(y)
-        else:
-            out[...] = scale * self.adjoint(y)
+        np.add(scale * self.adjoint(y), out if add else 0, out=out)
 
     def __call__(self, x: ArrayLike) -> Array:
         array = as_float(x)
@@ -215,6 +215,13 @@ class _Scaled(_Combination):
 
     def adjoint(self, y: Array) -> Array:
         return self._factor * self._operator.adjoint(y)
+
+    def _forward_into(self, x: Array, out: Array) -> None:
+        self._operator._forward_into(x, out)
+        out *= self._factor
+
+    def _adjoint_into(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        self._operator._adjoint_into(y, out, scale * self._factor, add)
 
     def gram(self) -> Gram:
         return scaled(self._operator.gram(), self._factor**2)

@@ -36,26 +36,29 @@ class Blur(InPlaceOperator):
         self._transfers: dict[np.dtype[Any], Array] = {}
 
     def _transfer(self, dtype: DTypeLike = np.float64) -> Array:
+        return self._spectrum(dtype)
+
+    def _spectrum(self, dtype: DTypeLike = np.float64) -> Array:
         key = np.dtype(dtype)
         if key not in self._transfers:
             self._transfers[key] = transfer_function(self.psf.astype(key), self._grid.spatial)
         return self._transfers[key]
 
     def gram(self) -> Circulant:
-        return Circulant(abs(self._transfer()) ** 2, self._grid)
+        return Circulant(abs(self._spectrum()) ** 2, self._grid)
 
     @cached_property
     def _norm(self) -> float:
-        return float(self.psf.sum() if self.psf.min() >= 0 else abs(self._transfer()).max())
+        return float(self.psf.sum() if self.psf.min() >= 0 else abs(self._spectrum()).max())
 
     def _zeros_out(self, dtype: DTypeLike) -> Array:
         return self._grid.zeros(dtype)
 
     def _forward_into(self, x: Array, out: Array) -> None:
-        out[...] = self._filter(out.dtype).apply(x, self._transfer(out.dtype))
+        out[...] = self._filter(out.dtype).apply(x, self._spectrum(out.dtype))
 
     def _adjoint_into(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
-        result = self._filter(out.dtype).apply(y, self._transfer(out.dtype), scale, conjugate=True)
+        result = self._filter(out.dtype).apply(y, self._spectrum(out.dtype), scale, conjugate=True)
         np.add(result, out if add else 0, out=out)
 
     @cached_property

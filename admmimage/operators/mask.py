@@ -38,7 +38,7 @@ class Identity(Operator):
         out[...] = x
 
     def _adjoint_into(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
-        if (y.strides, y.dtype) != (out.strides, out.dtype):
+        if (y.strides, y.dtype) != (out.strides, out.dtype) or not memory_order(out).flags.c_contiguous:
             return super()._adjoint_into(y, out, scale, add)
         flat_y, flat_out = memory_order(y).reshape(-1), memory_order(out).reshape(-1)
         over_slabs(scale_into, y.size, y.size, flat_y, np.array([scale], y.dtype), flat_out, add)
@@ -78,6 +78,13 @@ class Mask(Operator):
 
     def _forward_into(self, x: Array, out: Array) -> None:
         np.multiply(x, self.keep, out=out)
+
+    def _adjoint_into(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        # A few thousand elements at a time, so that no product is as large as the image.
+        access: Any = [["readonly"], ["readonly"], ["readwrite"]]
+        with np.nditer((y, self.keep, out), ("external_loop", "buffered"), access) as pieces:
+            for values, keep, total in pieces:
+                np.add(scale * values * keep, total if add else 0, out=total)
 
     @property
     def T(self) -> Operator:

@@ -18,9 +18,12 @@ class Matrix(Operator):
     array([ 3.,  7., 11.])
     """
 
+    _verified = True
+
     def __init__(self, matrix: Any, in_shape: Shape | int | None = None) -> None:
-        self._verified = not hasattr(matrix, "rmatvec")
-        self.matrix = checked_matrix("the matrix", matrix) if self._verified else matrix
+        stored = not hasattr(matrix, "rmatvec")
+        self._verified = self._verified and stored
+        self.matrix = checked_matrix("the matrix", matrix) if stored else matrix
         rows, columns = self.matrix.shape
         super().__init__(columns if in_shape is None else in_shape, rows)
         if math.prod(self.in_shape) != columns:

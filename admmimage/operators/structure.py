@@ -39,6 +39,19 @@ class Explicit:
 Gram = Diagonal | Circulant | Explicit | None
 
 
+# What an operator's class says about its map, beyond `forward` and `adjoint`.
+_CLAIMS = "gram", "norm", "_norm", "_gram_bound", "_transfer", "_matrix", "T"
+_SHORTCUTS = "_verified", "_forward_into", "_adjoint_into"
+
+
+def drop_stale_claims(cls: Any, root: Any) -> None:
+    """A subclass that changes its parent's map keeps nothing that was true of the old one, unless it says so again."""
+    parent = next(base for base in cls.__bases__ if issubclass(base, root))
+    if parent.forward is not root.forward and (cls.forward, cls.adjoint) != (parent.forward, parent.adjoint):
+        for name in {*_CLAIMS, *_SHORTCUTS} - set(vars(cls)):
+            setattr(cls, name, vars(root)[name])
+
+
 def multiple_of_identity(gram: Gram) -> float | None:
     """c if AᵀA = cI."""
     return float(gram.values) if isinstance(gram, Diagonal) and np.ndim(gram.values) == 0 else None

@@ -8,7 +8,7 @@ from ..compute.arrays import Array, norm, zeros_like
 from ..functions import Problem
 from ..functions.base import Term
 from .admm import ADMM
-from .splits import Square, Tangent
+from .splits import Ax, Split, Square, Tangent
 from .systems import System
 
 
@@ -41,17 +41,23 @@ class Linearized(ADMM):
 
 class _ProximalGradient(System):
     is_exact = False
+    inertia = 0.3
 
     def __init__(self, x: Array, squares: list[Square], direct: Term | None) -> None:
         super().__init__(x, squares)
-        self._direct, self._point = direct, zeros_like(x)
+        self._point = zeros_like(x)
+        self._direct = Split(direct, self._point, 1.0) if direct else None
+        self._plain_prox = np.array([Ax, 0 * Ax], x.dtype)  # z = prox(point), with no multiplier
 
     def solve(self) -> float:
         eta = 1 / (sum(square.rho * square.operator.norm() ** 2 for square in self.squares) or 1.0)
         self.gradient(self._point)
         self._point *= -eta
         self._point += self.x
-        x = self._direct.function.prox(self._point, eta * self._direct.weight) if self._direct else self._point
+        if self._direct:
+            self._direct.rho = 1 / eta
+            self._direct.advance(self._plain_prox)
+        x = self._direct.target if self._direct else self._point
         self.x -= x
         defect = norm(self.x) / eta
         np.copyto(self.x, x)

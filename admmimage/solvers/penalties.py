@@ -11,6 +11,7 @@ from ..functions.base import Term
 
 _LARGEST_CHANGE = 10.0
 _LARGEST_DRIFT = 1e6
+_PLAUSIBLE_DRIFT = 1e3
 _LONGEST_WAIT = 300
 _LAST_CHANGE = 20_000
 
@@ -23,7 +24,10 @@ def gain(term: Term) -> float:
 def _spread(array: Array) -> float:
     sample = np.asarray(thinned(array), np.float64)
     sample = sample[np.isfinite(sample)]
-    return float(sample.std() or abs(sample).max()) if sample.size else 0.0
+    if not sample.size:
+        return 0.0
+    spread, largest = float(sample.std()), float(abs(sample).max())
+    return spread if spread > 1e-6 * largest else largest  # the spread of constant data is only rounding
 
 
 def first_penalties(terms: Sequence[Term], x0: Array, given: Any) -> list[float]:
@@ -51,24 +55,29 @@ class Balance:
     scaling of the problem misleads it. Changes become rarer and end, as the proof of convergence needs.
     """
 
-    def __init__(self, rho: float, dead_band: float = 1.0) -> None:
-        self._limits = rho / _LARGEST_DRIFT, rho * _LARGEST_DRIFT
+    def __init__(self, rho: float, dead_band: float = 1.0, guess: float | None = None) -> None:
+        self._guess = guess or rho
+        self._limits = min(rho, self._guess / _LARGEST_DRIFT), max(rho, self._guess * _LARGEST_DRIFT)
         self._dead_band = dead_band  # a smaller change is not worth a new factorisation
         self._iteration, self._due = 0, 1
-        self._last: tuple[Array, Array] | None = None
+        self._last: tuple[Array, Array, Array | None] | None = None
 
     def is_due(self) -> bool:
         """Count an iteration, and say whether `next_penalty` should follow it."""
         self._iteration += 1
         return self._due == self._iteration <= _LAST_CHANGE
 
-    def next_penalty(self, rho: float, z: Array, multiplier: Array) -> float:
+    def next_penalty(self, rho: float, z: Array, multiplier: Array, reach: Array | None = None) -> float:
+        """The move of `reach` is the least that z is taken to have made: a z that is pinned asks for no infinite ρ."""
         self._due += min(max(2, self._iteration // 2), _LONGEST_WAIT)
-        last, self._last = self._last, (z, multiplier)
+        last, self._last = self._last, (z, multiplier, reach)
         if last is None:
             return rho
         z_move, u_move = norm(z - last[0]), norm(multiplier - last[1]) / rho
         if not max(z_move, u_move) > 10 * np.finfo(z.dtype).eps * (norm(z) + norm(multiplier) / rho):
-            return rho  # moves within rounding say nothing
+            # Moves within rounding say nothing, unless the penalty is what froze them.
+            return min(rho, max(rho / _LARGEST_CHANGE**2, self._guess * _PLAUSIBLE_DRIFT))
+        if reach is not None:
+            z_move = max(z_move, norm(reach - last[2]))
         change = np.clip((u_move / z_move) ** 0.6 if z_move else np.inf, 1 / _LARGEST_CHANGE, _LARGEST_CHANGE)
         return rho if 1 / self._dead_band < change < self._dead_band else float(np.clip(rho * change, *self._limits))

@@ -10,7 +10,7 @@ from ..compute.arrays import Array, memory_order, norm, thinned, zeros_like
 from ..compute.splitting import HAND_OUT, TAKE_IN, advance_rows, rescale_multiplier
 from ..compute.stencils import IDENTITY_TAPS
 from ..compute.threads import over_slabs
-from ..functions.base import Term
+from ..functions.base import Term, checked_prox
 from ..functions.pointwise import Pointwise, as_rows
 from ..operators import Identity, Operator
 from ..operators.differences import Stencil
@@ -38,7 +38,7 @@ class Square:
 
     def __init__(self, operator: Operator | None, x: Array, rho: float) -> None:
         self.operator, self.x, self.rho = operator or Identity(x.shape), x, rho
-        self.is_identity = isinstance(self.operator, Identity)
+        self.is_identity = type(self.operator) is Identity
         self.target = self._zeros()
 
     def _zeros(self) -> Array:
@@ -63,6 +63,11 @@ class Square:
     def add_pull(self, out: Array, add: bool) -> None:
         """out = ρAᵀ target, or out += that."""
         self.operator._adjoint_into(self.target, out, self.rho, add)
+
+    def add_curvature(self, direction: Array, out: Array, add: bool) -> None:
+        """out = ρAᵀA direction, or out += that."""
+        self.operator._forward_into(direction, self._spare)
+        self.operator._adjoint_into(self._spare, out, self.rho, add)
 
     def add_gradient(self, out: Array, add: bool) -> None:
         """out = ρAᵀ(Ax − target), or out += that."""
@@ -102,6 +107,10 @@ class Tangent(Square):
 
     def advance(self, rule: Array) -> Norms:
         step = self.term.function.gradient(self.image) * (self.term.weight / self.rho)
+        if np.shape(step) != self.image.shape:
+            raise ValueError(
+                f"the gradient of {self.term.function!r} has shape {np.shape(step)}, not {self.image.shape}"
+            )
         move = norm(self.image - step - self.target)
         np.subtract(self.image, step, out=self.target)
         size = norm(self.image)
@@ -125,10 +134,11 @@ class Split(Square):
             self._compiled, grouped = None, False
 
         # A stencil is cheaper to apply inside the pass than to store.
-        self._is_fused = isinstance(operator, Stencil) and operator._grid.planes(x).flags.c_contiguous
-        if self._is_fused and isinstance(operator, Stencil):
-            self._rows = operator._as_rows
-            self._source = operator._grid.planes(x), operator._taps, operator._weights.astype(x.dtype)
+        stencil = operator if isinstance(operator, Stencil) and operator._verified else None
+        self._is_fused = stencil is not None and stencil._grid.planes(x).flags.c_contiguous
+        if stencil and self._is_fused:
+            self._rows = stencil._as_rows
+            self._source = stencil._grid.planes(x), stencil._taps, stencil._weights.astype(x.dtype)
         else:
             self._rows = lambda y: as_rows(memory_order(y), grouped)
             self._source = self._rows(self.image)[:, None], IDENTITY_TAPS, np.ones(1, x.dtype)
@@ -161,10 +171,7 @@ class Split(Square):
             return self._pass(self._compiled._kind, self._center, self._compiled._settings(step, self.x.dtype), rule)
         unused = np.zeros(3, self.x.dtype)
         self._pass(HAND_OUT, self._rows(self._spare), unused, rule)
-        result = np.asarray(self.term.function.prox(self._spare, step))
-        if result.shape != self._spare.shape:
-            raise ValueError(f"the prox of {self.term.function!r} turned shape {self._spare.shape} into {result.shape}")
-        self._spare[...] = result
+        self._spare[...] = checked_prox(self.term.function, self._spare, step)
         return self._pass(TAKE_IN, self._rows(self._spare), unused, rule)
 
     def _pass(self, kind: int, center: Array, settings: Array, rule: Array) -> Norms:
@@ -177,6 +184,12 @@ class Split(Square):
         """z and the multiplier ρu, at a fixed subset of their elements."""
         target, multiplier = thinned(self.target, _SAMPLE_SIZE), thinned(self.u, _SAMPLE_SIZE)
         return target + multiplier, self.rho * multiplier
+
+    def sample_reach(self) -> Array:
+        """‖A‖x at a fixed subset of its elements, scaled so that its norms compare with those of `sample`."""
+        x = thinned(self.x, _SAMPLE_SIZE)
+        shares = thinned(self.u, _SAMPLE_SIZE).size / self.u.size, x.size / self.x.size
+        return self.operator.norm() * math.sqrt(shares[0] / shares[1]) * x
 
     def set_penalty(self, rho: float) -> None:
         """Change ρ, and keep z and the multiplier ρu."""

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from ..compute.arrays import Array, aligned_zeros, precision
+from ..compute.arrays import Array, aligned_zeros, norm, precision, thinned
 from ..functions import Problem, SquaredL2
-from ..functions.base import Term
-from ..operators import check_adjoint
+from ..functions.base import Term, probe_prox
+from ..operators import Identity, check_adjoint
 from .loop import Residuals, Solver
 from .penalties import Balance, first_penalties
 from .solution import Solution
@@ -31,6 +31,8 @@ def first_iterate(problem: Problem, x0: Any) -> Array:
     operators = [term.operator for term in problem.terms if term.operator]
     for operator in (operator for operator in operators if not operator._verified):
         check_adjoint(operator, tol=1e-3)
+    for term in problem.terms:
+        probe_prox(term.function, term.operator.out_shape if term.operator else shape)
     arrays = [start, *operators, *(term.function._data() for term in problem.terms)]
     dtype = precision(*(a.dtype for a in arrays if a is not None and a.dtype is not None and getattr(a, "shape", True)))
     grid = next((operator._grid for operator in operators if operator._grid), None)
@@ -75,7 +77,12 @@ class Splitting(Solver):
         resumed = isinstance(x0, Solution) and self._resume(x0._memory, keep_penalties=rho is None)
         # With z = Ax and u = 0 the first x step would only give x back.
         self._x_is_best = self.system.is_exact and not resumed and len(self.splits) == len(squares)
-        self._balances = [Balance(split.rho, self.system.dead_band) for split in self.splits] if adapt else []
+        guesses = dict(zip(problem.terms, first_penalties(problem.terms, self.x, None), strict=True))
+        self._balances = [Balance(s.rho, self.system.dead_band, guesses[s.term]) for s in self.splits if adapt]
+        # Stopping needs a scale for x and for the forces that no choice of ρ can distort.
+        has_data = any((data := term.function._data()) is not None and data.any() for term, _ in terms)
+        self._least_size = (1e-6 if has_data else 1e-2) * norm(self.x)
+        self._stiffness = sum(guesses[term] * (term.operator.norm() if term.operator else 1) ** 2 for term, _ in terms)
         self._defect = self._largest_force = 0.0
 
     def _squares_of(self, terms: list[tuple[Term, float]]) -> list[tuple[Term, Square]]:
@@ -107,32 +114,40 @@ class Splitting(Solver):
         residuals = self._residuals(norms)
         for balance, split in zip(self._balances, self.splits, strict=False):
             if balance.is_due():
-                split.set_penalty(balance.next_penalty(split.rho, *split.sample()))
+                reach = self.system.inertia * split.sample_reach()
+                split.set_penalty(balance.next_penalty(split.rho, *split.sample(), reach))
         return residuals
 
     def _residuals(self, norms: list[Norms]) -> Residuals:
         """The worst term's ‖Ax − z‖ over its iterates, and ρAᵀ(z − z_old) over the forces ρAᵀu that act on x."""
         rounding = 4 * float(np.finfo(self.x.dtype).eps)
         gains = [part.operator.norm() or 1.0 for part in self.parts]
-        x_size = max(n.image / gain for n, gain in zip(norms, gains, strict=True))
-        primal, moves, forces = 0.0, [self._defect], []
+        sample = thinned(self.x, 2000)  # the images alone miss what the operators cannot see
+        x_size = max(self._least_size, norm(sample) * math.sqrt(self.x.size / sample.size))
+        x_size = max(x_size, *(n.image / gain for n, gain in zip(norms, gains, strict=True)))
+        jitter = rounding * x_size * sum(square.rho * square.operator.norm() ** 2 for square in self.system.squares)
+        primal, hidden, moves, forces = 0.0, 0.0, [max(self._defect - jitter, 0.0)], []
         for part, n, gain in zip(self.parts, norms, gains, strict=True):
             noise = rounding * (gain * x_size + n.u)
             # The floors keep the ratios meaningful where z or the multiplier tends to zero.
             primal = max(primal, ratio(n.gap - noise, max(n.image, n.z, 1e-3 * (n.u + gain * x_size))))
             moves.append(part.rho * gain * max(n.z_move - noise, 0.0))
             forces.append(part.rho * gain * n.u)
-        move, force = math.hypot(*moves), math.hypot(*forces)
+            hidden += part.rho * gain * noise
+        move, force, natural_force = math.hypot(*moves), math.hypot(*forces), self._stiffness * x_size
+        if hidden > 0.01 * max(force, natural_force):  # so stiff a penalty stops x anywhere, which proves nothing
+            move = max(move, hidden)
         self._largest_force = max(self._largest_force, force, move)
         size = sum(n.image + n.z + n.u for n in norms)
-        return Residuals(primal, ratio(move, max(force, 1e-4 * self._largest_force)), size)
+        return Residuals(primal, ratio(move, max(force, 1e-4 * min(self._largest_force, natural_force))), size)
 
     def answer(self) -> Array:
         """x, with the exact zeros that a prox on x itself makes, and within the constraints on x itself."""
         direct = [split for split in self.splits if split.is_identity and split.term.function.lipschitz is None]
         x = next((split.z for split in direct if not split.term.function.is_constraint), self.x)
-        for split in (split for split in direct if split.term.function.is_constraint):
-            x = split.term.function.prox(x, 1.0)
+        for term in self.problem.terms:
+            if term.weight and term.function.is_constraint and (not term.operator or type(term.operator) is Identity):
+                x = term.function.prox(x, 1.0)
         return np.array(x, self.x.dtype, order="C", copy=x is self.x or None)
 
     def _memory(self) -> Any:

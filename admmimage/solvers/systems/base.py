@@ -9,6 +9,7 @@ class System:
 
     dead_band = 1.0  # the smallest change of a penalty that is worth its cost
     is_exact = True
+    inertia = 1e-3  # how much a move of ‖A‖x counts beside one of z, when penalties are balanced
 
     def __init__(self, x: Array, squares: list[Square]) -> None:
         self.x, self.squares = x, squares

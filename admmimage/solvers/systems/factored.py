@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...compute.arrays import Array, zeros_like
+from ...compute.arrays import Array, norm, zeros_like
 from ...operators.base import dense_matrix
 from ...operators.matrix import is_sparse
 from ...operators.structure import Diagonal, Explicit, Gram
@@ -83,13 +83,18 @@ class _Factored(System):
         if (rho := [square.rho for square in self.squares]) != self._rho:
             weights = [square.rho for square, _ in self._matrices]
             diagonal = sum((square.rho * values for square, values in self._diagonals), np.zeros(self.x.size))
-            largest = np.max(sum(r * column for r, column in zip(weights, self._columns, strict=True)))
-            self._pull = max(100 * np.finfo(self.x.dtype).eps ** 0.8 * largest - diagonal.min(), 0) if largest else 1
-            self._rho, self._inverse = rho, self._factor(diagonal + self._pull, weights)
+            columns = sum(r * column for r, column in zip(weights, self._columns, strict=True))
+            # Each unknown is pulled in proportion to its own column, or small columns would never be fitted.
+            pull = np.maximum(100 * np.finfo(self.x.dtype).eps ** 0.8 * columns - diagonal, 0)
+            pull[pull + diagonal == 0] = 1
+            self._pull = pull.reshape(self.x.shape)
+            self._rho, self._inverse = rho, self._factor(diagonal + pull, weights)
         self.right_side(self._right)
-        self.x[...] = self._inverse(np.ravel(self._right + self._pull * self.x)).reshape(self.x.shape)
+        x = self._inverse(np.ravel(self._right + self._pull * self.x)).reshape(self.x.shape)
+        defect = norm(self._pull * (x - self.x))
+        self.x[...] = x
         self.refresh_images()
-        return 0.0
+        return defect
 
 
 class Cholesky(_Factored):

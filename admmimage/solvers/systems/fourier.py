@@ -11,6 +11,7 @@ from ...compute.fft import RealFFT, empty_spectrum
 from ...compute.spectra import solve_spectra
 from ...compute.threads import over_slabs
 from ...operators import Blur
+from ...operators.differences import Stencil
 from ...operators.structure import Circulant, Gram, multiple_of_identity
 from ..splits import Square
 from .base import System
@@ -28,11 +29,12 @@ class FourierSystem(System):
     def __init__(self, x: Array, squares: list[Square], grams: Sequence[Any]) -> None:
         super().__init__(x, squares)
         grid = next(gram.grid for gram in grams if isinstance(gram, Circulant))
-        self._blurs = [square for square in squares if isinstance(square.operator, Blur) and square.needs_image]
+        self._blurs = [s for s in squares if isinstance(s.operator, Blur) and s.operator._verified and s.needs_image]
         others = [(square, gram) for square, gram in zip(squares, grams, strict=True) if square not in self._blurs]
         self._others = [square for square, _ in others]
         self._uniform = [(square, gram.values) for square, gram in others if not isinstance(gram, Circulant)]
         self._shaped = [square for square, gram in others if isinstance(gram, Circulant)]
+        self._filters = [square for square in squares if not isinstance(square.operator, Stencil)]
 
         planes = grid.planes(x)
         half = (grid.rows, planes.shape[-1] // 2 + 1)
@@ -56,7 +58,7 @@ class FourierSystem(System):
         blur_rho, gram_rho = (np.array([s.rho for s in group], dtype) for group in (self._blurs, self._shaped))
         uniform = sum(square.rho * factor for square, factor in self._uniform)
         # Below the floor a frequency holds only the rounding error of a blur's zero.
-        floor = 0 if uniform else np.finfo(dtype).eps ** 2 * sum(b.rho * b.operator.norm() ** 2 for b in self._blurs)
+        floor = 0 if uniform else np.finfo(dtype).eps ** 2 * sum(s.rho * s.operator.norm() ** 2 for s in self._filters)
         scalars = np.array([uniform, self._count, floor], dtype)
         arguments = self._spectra, self._transfers, blur_rho, self._grams, gram_rho, scalars
         over_slabs(solve_spectra, self._spectra.shape[2], self._spectra.size, *arguments)

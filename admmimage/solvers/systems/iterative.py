@@ -24,14 +24,14 @@ class Majorised(System):
         self._filter = FourierFilter(grid, x.dtype) if grid else None
         self._bounds = [b.values if getattr(b, "grid", None) == grid else np.max(b.values) for b in bounds]
         self._rho: list[float] = []
-        self._gradient = zeros_like(x)
+        self._gradient, self._spare = zeros_like(x), zeros_like(x)
 
     def _divide(self, v: Array) -> Array:
-        """D⁻¹v."""
+        """D⁻¹v, which the next call overwrites."""
         if (rho := [square.rho for square in self.squares]) != self._rho:
             total = np.asarray(sum(r * bound for r, bound in zip(rho, self._bounds, strict=True)))
             self._rho, self._inverse = rho, reciprocal(total.astype(self.x.dtype))
-        return self._filter.apply(v, self._inverse) if self._filter else v * self._inverse
+        return self._filter.apply(v, self._inverse) if self._filter else np.multiply(v, self._inverse, self._spare)
 
     def solve(self) -> float:
         self.gradient(self._gradient)
@@ -44,22 +44,26 @@ class ConjugateGradients(Majorised):
     """Starts from the last x and is preconditioned by D. Each call cuts the gradient by a fixed factor,
     so the errors shrink with the solver's own steps."""
 
+    def __init__(self, x: Array, squares: list[Square]) -> None:
+        super().__init__(x, squares)
+        self._direction, self._product = zeros_like(x), zeros_like(x)
+
     def solve(self) -> float:
-        gradient, product = self._gradient, zeros_like(self.x)
+        gradient, direction, product = self._gradient, self._direction, self._product
         self.gradient(gradient)
-        goal, direction, previous = _REDUCTION * norm(gradient), zeros_like(self.x), np.inf
+        goal, previous = _REDUCTION * norm(gradient), np.inf
         for _ in range(_MOST_STEPS):
             preconditioned = self._divide(gradient)
             slope = inner(gradient, preconditioned)
             direction *= slope / previous
             direction += preconditioned
             for index, square in enumerate(self.squares):
-                square.operator._adjoint_into(square.operator.forward(direction), product, square.rho, index > 0)
+                square.add_curvature(direction, product, add=index > 0)
             curvature = inner(direction, product)
             if not (slope > 0 and curvature > 0):
                 break
-            self.x -= slope / curvature * direction
-            gradient -= slope / curvature * product
+            self.x -= np.multiply(direction, slope / curvature, out=self._spare)
+            gradient -= np.multiply(product, slope / curvature, out=self._spare)
             previous = slope
             if norm(gradient) <= goal:
                 break
