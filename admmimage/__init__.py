@@ -9,9 +9,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import functions, io, operators, psf, solvers
+    from . import functions, io, models, operators, psf, solvers
     from .solvers import DivergenceError, Solution, solve
-    from .tasks import Restoration, deblur, degrade
+    from .tasks import Restoration, deblur, degrade, denoise, inpaint, random_mask
 
 __version__ = "1.0.0"
 
@@ -21,17 +21,21 @@ __all__ = [
     "Solution",
     "deblur",
     "degrade",
+    "denoise",
     "functions",
+    "inpaint",
     "io",
+    "models",
     "operators",
     "psf",
+    "random_mask",
     "solve",
     "solvers",
 ]
 
 _HOMES = {
     "solvers": ("DivergenceError", "Solution", "solve"),
-    "tasks": ("Restoration", "deblur", "degrade"),
+    "tasks": ("Restoration", "deblur", "degrade", "denoise", "inpaint", "random_mask"),
 }
 
 

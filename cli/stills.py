@@ -10,9 +10,9 @@ from .paths import check_distinct
 
 def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -> int:
     quiet, overwrite = options.pop("quiet", False), options.pop("overwrite", False)
-    mask, save_psf, plot = (options.pop(name, None) for name in ("mask", "save_psf", "plot"))
+    mask, save_psf, save_mask, plot = (options.pop(name, None) for name in ("mask", "save_psf", "save_mask", "plot"))
     kernel_file = Path(options["psf"]) if "psf" in options else None
-    check_distinct([source, mask, kernel_file], [target, save_psf, plot], in_place=overwrite)
+    check_distinct([source, mask, kernel_file], [target, save_psf, save_mask, plot], in_place=overwrite)
 
     from admmimage import io, psf
     from admmimage.batch.jobs import Job, run_job
@@ -21,7 +21,7 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
 
     if target.suffix.lower() not in io.IMAGE_SUFFIXES:
         raise WrongCall(f"cannot write {target}: its extension is not one of {', '.join(sorted(io.IMAGE_SUFFIXES))}")
-    for path, check in ((save_psf, check_kernel_output), (plot, check_figure_output)):
+    for path, check in ((save_psf, check_kernel_output), (save_mask, io.check_output), (plot, check_figure_output)):
         if path:
             check(path)
     try:
@@ -33,6 +33,8 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
         outcome = run_job(job, source, target, mask, solver_progress(advance))
     if save_psf:
         psf.save(save_psf, outcome.results[0].psf)
+    if save_mask:
+        io.write(save_mask, io.Picture(tuple(io.Page(255 * holes.astype("uint8")) for holes in outcome.holes)))
     if plot:
         outcome.results[0].plot(plot)
     if outcome.results and not quiet:

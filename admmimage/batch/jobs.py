@@ -11,8 +11,11 @@ from .. import io, psf, tasks
 from ..compute.arrays import Array
 from ..estimate.blur import FAMILIES
 from ..io.atomic import file_error
+from ..operators.grid import Grid
 from ..solvers.loop import Callback
+from ..tasks.masks import missing_pixels
 from ..tasks.settings import Settings
+from ..tasks.units import type_range
 
 
 @dataclass(frozen=True)
@@ -25,12 +28,10 @@ class Job:
 
     def __post_init__(self) -> None:
         self.kernel(3)
-        if self.task != "degrade":
-            Settings(self.task, **self.keywords)
+        if self.task == "degrade":
+            _degraded(np.zeros((1, 1)), None, 0, self.keywords | {"psf": None, "channel_axis": None})
         else:
-            tasks.degrade(
-                np.zeros((1, 1)), **{k: v for k, v in self.keywords.items() if k not in ("psf", "channel_axis")}
-            )
+            Settings(self.task, **self.keywords)
 
     def kernel(self, dimensions: int) -> Array | None:
         spec = self.keywords.get("psf")
@@ -50,9 +51,10 @@ class Job:
 
 @dataclass
 class Outcome:
-    """The restorations of a file's pages or volumes, and what the user should be told."""
+    """The restorations of a file's pages or volumes, or the holes cut in them, and what the user should be told."""
 
     results: list[tasks.Restoration] = field(default_factory=list)
+    holes: list[Array] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -72,7 +74,8 @@ def run_job(
                 image, holes = (_joined(arrays, pages, as_volumes) for arrays in (pixels, masks))
                 keywords = _file_keywords(job, picture, pages[0], target, as_volumes) | job.keywords
                 if job.task == "degrade":
-                    result = tasks.degrade(image, mask=holes, **keywords | {"seed": keywords.get("seed", 0) + pages[0]})
+                    result, cut = _degraded(image, holes, pages[0], keywords)
+                    outcome.holes += list(cut) if as_volumes else [cut]
                 else:
                     outcome.results.append(getattr(tasks, job.task)(image, mask=holes, callback=callback, **keywords))
                     result = outcome.results[-1].image
@@ -81,9 +84,20 @@ def run_job(
     except (ValueError, TypeError, ArithmeticError, MemoryError) as error:
         raise file_error(job.task, source, error) from error
     outcome.notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)
-    if dropped := io.write(target, picture.with_pixels(pixels)):
+    if dropped := io.write(target, picture.with_pixels(pixels, opaque=job.task == "inpaint" and mask is None)):
         outcome.notes.append(f"{target.suffix} cannot hold {', '.join(dropped)}")
     return outcome
+
+
+def _degraded(image: Array, mask: Array | None, page: int, keywords: dict[str, Any]) -> tuple[Array, Array]:
+    """The damaged image, and its holes."""
+    grid, seed = Grid.of(image.shape, keywords.get("channel_axis", "auto")), keywords.get("seed", 0) + page
+    cuts = {name: value for name, value in keywords.items() if name in ("missing", "scratches", "hole")}
+    holes = tasks.random_mask(grid.spatial, **cuts, seed=seed)
+    if (given := missing_pixels(mask, grid)) is not None:
+        holes |= grid.channels_first(given).any(axis=0)
+    damage = {name: value for name, value in keywords.items() if name not in cuts}
+    return tasks.degrade(image, mask=holes, **damage | {"seed": seed}), holes
 
 
 def _joined(arrays: list[Any], pages: list[int], as_volume: bool) -> Any:
@@ -110,9 +124,10 @@ def _file_keywords(job: Job, picture: io.Picture, index: int, target: Path, as_v
 
 
 def _masks(picture: io.Picture, path: Path | None, job: Job) -> list[Any]:
-    """A mask, or None, for each page."""
+    """A mask, or None, for each page. With no mask file, inpainting fills what is transparent."""
     if path is None:
-        return [None] * len(picture.pages)
+        alphas = [page.alpha if job.task == "inpaint" else None for page in picture.pages]
+        return [None if alpha is None else alpha < type_range(alpha.dtype)[1] for alpha in alphas]
     pages = io.read(path, job.max_pixels).pages
     if len(pages) not in (1, len(picture.pages)):
         raise file_error("use the mask", path, f"it has {len(pages)} pages, but the image has {len(picture.pages)}")

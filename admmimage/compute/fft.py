@@ -36,7 +36,7 @@ def fast_length(length: int) -> int:
     if length <= 2:
         return length
     lengths = []
-    for odd in (1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45, 75):
+    for odd in (1, 3, 5, 7, 9, 15, 21, 25, 27, 35, 45, 75, 135):
         candidate = odd * (2 if odd < 9 else 4)
         while candidate < length:
             candidate *= 2

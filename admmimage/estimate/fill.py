@@ -28,16 +28,27 @@ def local_mean(image: Array, known: Array) -> Array:
     return _ratio(np.where(known, image, 0), known.astype(image.dtype))
 
 
-def _ratio(total: Array, weight: Array) -> Array:
+def _ratio(total: Array, weight: Array, sweeps: int = 1) -> Array:
     total, weight = smooth(total), smooth(weight)
     if max(total.shape[1:]) == 1 or weight.min() > 10 * _TRUST_IN_COARSER:
         return total / np.maximum(weight, 1e-30)
     every_other = (slice(None), *[slice(None, None, 2)] * (total.ndim - 1))
-    coarser = _ratio(total[every_other], weight[every_other])
-    for axis in reversed(range(1, total.ndim)):
-        coarser = coarser.repeat(2, axis)
-    coarser = smooth(coarser[tuple(map(slice, total.shape))])
-    coarser *= _TRUST_IN_COARSER
-    total += coarser
+    # Coarse grids are cheap, and more sweeps there make a large hole's fill harmonic.
+    mean = _doubled(_ratio(total[every_other], weight[every_other], min(2 * sweeps, 16)), total.shape)
     weight += _TRUST_IN_COARSER
-    return np.divide(total, weight, out=total)
+    for sweep in range(sweeps):
+        mean = smooth(mean) if sweep else mean
+        mean *= _TRUST_IN_COARSER
+        mean += total
+        mean /= weight
+    return mean
+
+
+def _doubled(coarse: Array, shape: tuple[int, ...]) -> Array:
+    """Linear interpolation, with the coarse samples at the even positions."""
+    for axis in reversed(range(1, coarse.ndim)):
+        coarse = coarse.repeat(2, axis)[(*[slice(None)] * axis, slice(shape[axis]))]
+        line = np.moveaxis(coarse, axis, 0)
+        line[1:-1:2] += line[2::2]
+        line[1:-1:2] *= 0.5
+    return coarse

@@ -9,7 +9,6 @@ from ..compute.arrays import Array
 
 _FAR = 0.3  # a neighbour this far from an extreme is no part of a clipped region
 _BAND = 0.04
-_SITES = 400_000
 
 
 @dataclass(frozen=True)
@@ -24,10 +23,10 @@ class Spike:
         return abs(image - self.value) <= self.smear if self.smear else image == self.value
 
 
-def neighbourhoods(image: Array) -> tuple[Array, list[Array]]:
+def neighbourhoods(image: Array, sites: int = 400_000) -> tuple[Array, list[Array]]:
     """A sample of the inner pixels, and their neighbours within a plane."""
     axes = [axis for axis in range(1, image.ndim) if image.shape[axis] > 2][-2:]
-    step = max(1, int((image.size / _SITES) ** (1 / max(len(axes), 1)))) | 1
+    step = max(1, int((image.size / sites) ** (1 / max(len(axes), 1)))) | 1
 
     def shifted(offsets: tuple[int, ...]) -> Array:
         index = [slice(None)] * image.ndim
@@ -67,7 +66,8 @@ def _spike(isolated: Array, value: float) -> Spike | None:
     distance = abs(isolated[~np.isnan(isolated)] - value)
     exact, near = np.count_nonzero(distance == 0), distance[(distance > 0) & (distance < 6 * _BAND)]
     bands = np.bincount((near / _BAND).astype(int), minlength=7)[:6]
-    smear, count, beyond = 0.0, exact, bands[0]
+    # Low counts and shallow images have no values in the first band, so the nearest one that occurs stands in.
+    smear, count, beyond = 0.0, exact, max(bands[0], np.count_nonzero(near == near.min(initial=1)))
     if bands[0] > max(0.1 * exact, 2 * bands[2:].min() + 10):  # a tail that falls away: JPEG has smeared the spike
         end = next((k for k in range(1, 5) if bands[k] < 0.005 * exact or bands[k] <= bands[k + 1]), 5)
         smear, count, beyond = end * _BAND, exact + bands[:end].sum(), bands[end]

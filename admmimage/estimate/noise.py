@@ -11,6 +11,7 @@ from ..operators.grid import Grid
 _PATCHES, _PATCH_PIXELS = 240, 32
 _LEVELS = np.geomspace(1e-6, 1, 90)
 _SIGNAL_TO_NOISE = np.geomspace(0.03, 1e9, 36)
+_EVIDENCE_FOR_PHOTONS = 25.0
 
 
 class Patches:
@@ -20,8 +21,8 @@ class Patches:
     then fix the noise level, and busy ones have little to say about it.
     """
 
-    def __init__(self, image: Array, psf: Array) -> None:
-        values, offsets = _sample(image)
+    def __init__(self, image: Array, psf: Array, avoid_black: bool = True) -> None:
+        values, offsets = _sample(image, avoid_black)
         self.count = len(values)
         if not self.count:
             return
@@ -34,36 +35,50 @@ class Patches:
         scene, directions = np.linalg.eigh(contrasts @ covariance[tuple(np.moveaxis(lags, -1, 0))] @ contrasts.T)
         energy = ((values @ contrasts.T)[:, None] @ directions) ** 2
         spread = 1 + _SIGNAL_TO_NOISE[:, None] * (scene.clip(0) / max(scene.max(), 1e-30))[:, None]
-        self._energy, self._volume = (energy / spread).sum(axis=2), np.log(spread).sum(axis=2)
+        self._energy = (energy / spread).sum(axis=2).astype(np.float32)
+        self._volume = np.log(spread).sum(axis=2).astype(np.float32)
         self._freedom = size - 1
 
-    def likelihoods(self) -> Array:
-        """For each patch and each of `_LEVELS`, the likelihood relative to that patch's best."""
-        levels = _LEVELS[:, None]
-        cost = self._volume[:, None] + self._energy[:, None] / levels**2 + 2 * self._freedom * np.log(levels)
-        cost -= cost.min(axis=(1, 2), keepdims=True)
-        return np.exp(-0.5 * cost.clip(max=100).astype(np.float32)).sum(axis=2)
-
-    def level(self, chosen: Array | slice = slice(None)) -> float:
-        likelihood = self.likelihoods()[chosen]
+    def fit(self, variances: Array | float = 1.0) -> tuple[float, float]:
+        """The best level, if each patch's noise has level² times its own variance, and the log-likelihood there."""
+        squared = (np.reshape(variances, (-1, 1)) * _LEVELS**2)[..., None].astype(np.float32)
+        cost = self._volume[:, None] + self._energy[:, None] / squared + self._freedom * np.log(squared)
+        least = cost.min(axis=(1, 2), keepdims=True)
+        likelihood = np.exp(-0.5 * (cost - least).clip(max=100)).sum(axis=2)
         # Any patch may be an outlier, such as a texture that looks like noise.
         total = np.log(likelihood / likelihood.max(axis=1, keepdims=True) + 0.01).sum(axis=0)
         best = int(np.argmax(total).clip(1, len(total) - 2))
         left, peak, right = total[best - 1 : best + 2]
         vertex = 0.5 * (left - right) / (left - 2 * peak + right) if peak > max(left, right) else 0.0
-        return float(_LEVELS[best] * (_LEVELS[1] / _LEVELS[0]) ** vertex)
+        return float(_LEVELS[best] * (_LEVELS[1] / _LEVELS[0]) ** vertex), float(peak - 0.25 * (left - right) * vertex)
 
 
 def white_noise_level(image: Array, psf: Array) -> float:
     """The standard deviation of white noise that best explains the image."""
     patches = Patches(image, psf)
-    return patches.level() if patches.count else 0.0
+    return patches.fit()[0] if patches.count else 0.0
 
 
-def _sample(image: Array) -> tuple[Array, Array]:
+def photon_noise(image: Array, psf: Array, dark: float, certain: bool) -> tuple[float, float]:
+    """(gain, level) such that the variance is gain · (value − dark) + level². Without clear evidence the gain is 0,
+    unless the noise is `certain` to be that of photons."""
+    patches = Patches(image, psf, avoid_black=not certain)
+    if not patches.count:
+        return 0.0, 0.0
+    light = (patches.means - dark).clip(0)
+    typical = max(float(light.mean()), 1e-9)
+    shares = (0.5, 0.8, 0.95, 0.995) if certain else (0.0, 0.3, 0.5, 0.8, 0.95, 0.995)
+    fits = [(*patches.fit(1 - share + share * light / typical), share) for share in shares]
+    level, _, share = max(fits, key=lambda fit: fit[1] - (_EVIDENCE_FOR_PHOTONS if fit[2] else 0))
+    return level**2 * share / typical, level * math.sqrt(1 - share)
+
+
+def _sample(image: Array, avoid_black: bool) -> tuple[Array, Array]:
     """Values (patches, pixels) and offsets (patches, pixels, axes) of the known pixels nearest to random sites."""
     random, shape = np.random.default_rng(0), np.array(image.shape)
     size = min(_PATCH_PIXELS, math.prod(image.shape[1:]) // 2)
+    if size < 4:
+        return np.empty((0, 0)), np.empty((0, 0, 0))
     sites = random.integers(0, shape, (4 * _PATCHES, image.ndim))
     known = max(np.mean(~np.isnan(image[tuple(sites.T)])), 0.02)
     long_axes = max(sum(side > 4 for side in image.shape[1:]), 1)
@@ -77,7 +92,7 @@ def _sample(image: Array) -> tuple[Array, Array]:
     nearest = np.argsort(np.isnan(values), axis=1, kind="stable")[:, :size]
     values = np.take_along_axis(values, nearest, axis=1).astype(np.float64)
     # Clipping hides noise, so patches that touch an extreme serve only if there are few others.
-    clipped = ((values <= 0) | (values >= 1)).sum(axis=1)
+    clipped = (((values <= 0) & avoid_black) | (values >= 1)).sum(axis=1) + size * (np.ptp(values, axis=1) == 0)
     usable = np.flatnonzero(~np.isnan(values).any(axis=1) & (size > 3))
     usable = usable[np.argsort(clipped[usable], kind="stable")]
     usable = usable[: np.clip(np.count_nonzero(clipped[usable] == 0), _PATCHES // 4, _PATCHES)]
@@ -87,5 +102,5 @@ def _sample(image: Array) -> tuple[Array, Array]:
 def _scene_covariance(psf: Array) -> Array:
     grid = Grid(((1024,), (128, 128), (32, 32, 32))[psf.ndim - 1], None)
     squared = np.asarray(sum(f**2 for f in grid.frequencies()))
-    power = np.divide(1, squared ** (psf.ndim / 2 + 0.25), out=np.zeros_like(squared), where=squared > 0)
+    power = np.divide(1, squared ** (max(psf.ndim, 2) / 2 + 0.25), out=np.zeros_like(squared), where=squared > 0)
     return np.fft.irfftn(power * abs(transfer_function(psf, grid.shape)) ** 2, grid.shape, range(psf.ndim))

@@ -95,6 +95,14 @@ def coloured_noise_level(planes: Array, psf: Array) -> float:
     return float(levels[np.argmin(costs)])
 
 
+def keeps_fine_detail(psf: Array) -> bool:
+    """Whether much of the kernel's energy lies at high frequencies, as a streak's does and a round blur's does not."""
+    if psf.ndim != 2:
+        return False
+    gain = abs(transfer_function(psf, (128, 128))) ** 2
+    return bool(gain[np.hypot(*Grid((128, 128), None).frequencies()) > 0.3].mean() > 0.08 * gain.mean())
+
+
 def _has_gaps(psf: Array) -> bool:
     """Whether the kernel's spectrum, at middle frequencies, often dips far below what it regains further out."""
     radius = np.hypot(*Grid((128, 128), None).frequencies()).ravel()

@@ -1,8 +1,9 @@
 """Functions with a value and a prox. `f @ A` makes a term, and a sum of terms is a problem."""
 
 from .base import Function, Problem
+from .denoiser import Denoiser
 from .losses import Poisson
 from .norms import L1, L21, SquaredL2
 from .sets import Box, Equal, L2Ball
 
-__all__ = ["L1", "L21", "Box", "Equal", "Function", "L2Ball", "Poisson", "Problem", "SquaredL2"]
+__all__ = ["L1", "L21", "Box", "Denoiser", "Equal", "Function", "L2Ball", "Poisson", "Problem", "SquaredL2"]

@@ -2,14 +2,19 @@
 
 from .base import Linear, Operator, check_adjoint
 from .blur import Blur
+from .dct import BlockDCT
 from .differences import Gradient, Hessian
+from .fourier import FourierSampling
 from .mask import Identity, Mask
 from .matrix import Matrix
 from .structure import Diagonal
+from .wavelet import StationaryWavelet, Wavelet
 
 __all__ = [
+    "BlockDCT",
     "Blur",
     "Diagonal",
+    "FourierSampling",
     "Gradient",
     "Hessian",
     "Identity",
@@ -17,5 +22,7 @@ __all__ = [
     "Mask",
     "Matrix",
     "Operator",
+    "StationaryWavelet",
+    "Wavelet",
     "check_adjoint",
 ]

@@ -2,6 +2,9 @@
 
 from .deblurring import deblur
 from .degrading import degrade
+from .denoising import denoise
+from .inpainting import inpaint
+from .masks import random_mask
 from .result import Restoration
 
-__all__ = ["Restoration", "deblur", "degrade"]
+__all__ = ["Restoration", "deblur", "degrade", "denoise", "inpaint", "random_mask"]

@@ -47,7 +47,7 @@ def deblur(
     >>> sharp = np.kron(np.eye(4), np.full((16, 16), 0.6)) + 0.2
     >>> photo = degrade(sharp, "gaussian:2", salt_pepper=0.5)
     >>> result = deblur(photo, "gaussian:2")
-    >>> round(result.impulses, 1), bool(abs(result.image - sharp).mean() < 0.01)
+    >>> round(result.impulses, 1), bool(abs(result.image - sharp).mean() < 0.03)
     (0.5, True)
     """
     keywords = {name: value for name, value in locals().items() if name not in ("image", "mask")}

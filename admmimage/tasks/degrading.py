@@ -52,9 +52,7 @@ def degrade(
     (black, white), confined = nominal_range(pixels.dtype, extremes(pixels), data_range)
     values = pixels.astype(precision(pixels.dtype))
     if psf is not None:
-        values = grid.from_channels_first(
-            _blurred(grid.channels_first(values), kernel_for(psf, grid.spatial), boundary)
-        )
+        values = grid.from_channels_first(blurred(grid.channels_first(values), kernel_for(psf, grid.spatial), boundary))
     if photons is not None:
         gain = (white - black or 1) / _checks.number("photons", photons, 0, 1e15, strict=True)
         values = black + gain * random.poisson(((values - black) / gain).clip(0))
@@ -70,7 +68,7 @@ def degrade(
     return converted(np.ascontiguousarray(values.clip(black, white) if confined else values), pixels.dtype)
 
 
-def _blurred(planes: Array, kernel: Array, boundary: str) -> Array:
+def blurred(planes: Array, kernel: Array, boundary: str) -> Array:
     margins = [0, *(0 if boundary == "periodic" else side // 2 for side in kernel.shape)]
     scene = np.pad(planes, [(margin, margin) for margin in margins], "symmetric")
     picture = tuple(slice(margin, margin + n) for margin, n in zip(margins, planes.shape, strict=True))

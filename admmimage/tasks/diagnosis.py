@@ -1,24 +1,29 @@
 """What is wrong with an image: the blur, the noise and the weight, where the user has not said."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..compute.arrays import Array
+from ..compute.arrays import Array, thinned
 from ..estimate.blur import FAMILIES, estimate_blur
 from ..estimate.clipping import Impulses
 from ..estimate.crops import busiest_planes, contrast
 from ..estimate.impulses import find_spikes
-from ..estimate.noise import white_noise_level
-from ..estimate.spectrum import coloured_noise_level
-from ..estimate.weight import weight_for_outliers, weight_for_squares
+from ..estimate.noise import photon_noise, white_noise_level
+from ..estimate.outliers import has_outliers
+from ..estimate.spectrum import coloured_noise_level, keeps_fine_detail
+from ..estimate.weight import spreads_in_depth, weight_for_outliers, weight_for_photons, weight_for_squares
 from ..operators.differences import checked_spacing
+from .cleaning import Outliers, without_spikes
 from .kernels import kernel_for
-from .priors import EDGES_AND_RAMPS, Prior
+from .model import Model
+from .priors import EDGES_AND_RAMPS, PRIORS, SLIDING_DCT
 from .settings import Settings
 from .units import Units
 
-_HARMLESS_NOISE = 0.1  # of the contrast: less than this is left in a photo that has no blur
+# Noise below this share of the contrast is left in an image that has no blur, unless removing it is the only job.
+_HARMLESS_NOISE = {"deblur": 0.1, "denoise": 0.04, "inpaint": 0.0}
 # No blur is known exactly, least of all an estimated one, and its error acts as noise of this share of the contrast.
 _KERNEL_ERROR = {"given": 0.004, "estimated": 0.008}
 _CORRELATION_COST = 1.8  # correlated noise is stronger still below the band where it is measured
@@ -26,69 +31,116 @@ _CORRELATION_COST = 1.8  # correlated noise is stronger still below the band whe
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """One model for the whole picture, in the models' units. `fidelity` is "exact", "squares" or "outliers"."""
+    """One model for the whole picture, and how to find its impulses."""
 
-    psf: Array
+    model: Model
     blur: str
+    noise: str | None
     impulses: Impulses | None
-    fidelity: str
-    level: float | None
-    contrast: float
-    priors: list[Prior]
-    weights: list[float]
-    spacing: tuple[float, ...]
+    outliers: Outliers | None
 
-    def weight_unit(self, units: Units) -> float:
-        """A weight for the nominal [0, 1], times this, is one for the models' units."""
-        return units.stretch if self.fidelity == "squares" else 1.0
+    def cleaned(self, values: Array) -> Array:
+        values = without_spikes(values, self.impulses, self.model.psf)
+        return self.outliers.removed(values) if self.outliers else values
 
 
-def diagnose(values: Array, units: Units, settings: Settings) -> tuple[Diagnosis, Array]:
-    """The diagnosis, and the values with NaN in place of the impulses that it found."""
-    steps = checked_spacing(settings.spacing, values.ndim - 1)
+def weight_units(model: Model, units: Units) -> list[float]:
+    """A weight for the image on the nominal [0, 1], times this, is one for the models' units."""
+    degree = {"squares": 2, "outliers": 1, "photons": 1}.get(model.fidelity)
+    return [units.stretch ** (degree - prior.degree) if degree else 1.0 for prior in model.priors]
+
+
+def diagnose(given: Array, units: Units, settings: Settings) -> tuple[Diagnosis, Array]:
+    """The diagnosis, and `cleaned(given)`."""
+    steps = checked_spacing(settings.spacing, given.ndim - 1)
     spacing = tuple(step / min(steps) for step in steps)
-    unknown = settings.psf is None or (isinstance(settings.psf, str) and settings.psf in FAMILIES)
-    psf = None if unknown else kernel_for(settings.psf, values.shape[1:])
+    psf, blur = _given_blur(settings, given.shape[1:])
+    impulses = _impulses(given, units, settings)
+    values = without_spikes(given, impulses, np.ones(1) if psf is None else psf)
+    refines = settings.noise == "impulse" and settings.refines_outliers
+    has_strays = refines or (settings.noise == "auto" and has_outliers(values))
 
-    spikes = find_spikes(values, units.levels(units.nominal)) if settings.noise in ("auto", "salt-pepper") else []
-    impulses = Impulses.fitted(values, spikes) if spikes else None
-    values = impulses.removed(values) if impulses else values
+    model = Model(
+        np.ones((1,) * len(spacing)),
+        "squares",
+        [EDGES_AND_RAMPS],
+        [],
+        units.levels(units.bounds),
+        spacing,
+        contrast(values) or 1.0,
+    )
+    is_estimated = psf is None
     if psf is None:
-        estimate = estimate_blur(values, settings.psf, spacing)
+        estimate = estimate_blur(_without_outliers(values, model)[1] if has_strays else values, settings.psf, spacing)
         psf, blur = estimate.psf, estimate.description
+        values = without_spikes(given, impulses, psf) if psf.size > 1 else values
+    model, outliers = replace(model, psf=psf), None
+    if has_strays:
+        outliers, values = _without_outliers(values, model)
+        model = replace(model, contrast=contrast(values) or 1.0)
+
+    if settings.noise == "impulse" and not refines:
+        model = replace(model, fidelity="outliers")
     else:
-        blur = settings.psf if isinstance(settings.psf, str) else f"{'×'.join(map(str, psf.shape))} kernel"
+        model = _with_noise(model, values, units, settings, has_impulses=bool(impulses or outliers))
+    model = _with_weights(model, len(values), units, settings, _KERNEL_ERROR["estimated" if is_estimated else "given"])
+    kinds = {"poisson": model.gain, "impulse": outliers or model.fidelity == "outliers", "salt-pepper": impulses}
+    noise = (
+        next((kind for kind, found in kinds.items() if found), "gaussian")
+        if settings.noise == "auto"
+        else settings.noise
+    )
+    return Diagnosis(model, blur, noise, impulses, outliers), values
 
-    if impulses and psf.max() < 0.1:
-        values = impulses.without_strays(values)
 
-    fidelity = "outliers" if settings.noise == "impulse" else "squares"
-    spread = contrast(values) or 1.0
-    level = None
-    if settings.noise is None:
-        level = 0.0
-    elif settings.noise_level is not None:
+def _given_blur(settings: Settings, shape: tuple[int, ...]) -> tuple[Array | None, str]:
+    if settings.task != "deblur":
+        return np.ones((1,) * len(shape)), ""
+    if settings.psf is None or (isinstance(settings.psf, str) and settings.psf in FAMILIES):
+        return None, ""
+    psf = kernel_for(settings.psf, shape)
+    return psf, settings.psf if isinstance(settings.psf, str) else f"{'×'.join(map(str, psf.shape))} kernel"
+
+
+def _impulses(given: Array, units: Units, settings: Settings) -> Impulses | None:
+    wanted = settings.noise in ("auto", "salt-pepper") or (settings.noise == "impulse" and settings.refines_outliers)
+    spikes = find_spikes(given, units.levels(units.nominal)) if wanted else []
+    return Impulses.fitted(given, spikes) if spikes else None
+
+
+def _without_outliers(values: Array, model: Model) -> tuple[Outliers, Array]:
+    weights = [weight_for_outliers(model.psf, len(values))]
+    return Outliers.fitted(values, replace(model, fidelity="outliers", weights=weights))
+
+
+def _with_noise(model: Model, values: Array, units: Units, settings: Settings, has_impulses: bool) -> Model:
+    psf, is_counts = model.psf, settings.noise == "poisson"
+    dark = (settings.offset - units.zero) / units.span if is_counts or settings.offset else 0.0
+    light = max(float(np.nanmean(thinned(values))) - dark, 1e-6) if is_counts or psf.size == 1 else 1.0
+    gain = level = 0.0
+    if settings.noise_level is not None and settings.noise is not None:
         level = settings.noise_level / units.span
-    elif fidelity == "squares":
+        gain, level = (level**2 / light, 0.0) if is_counts else (0.0, level)
+    elif is_counts or (settings.noise == "auto" and psf.size == 1):
+        gain, level = photon_noise(values, psf, dark, certain=is_counts)
+    elif settings.noise is not None:
         level = _noise_level(values, psf)
 
-    chosen = settings.noise_level is None and settings.weight is None and settings.noise in ("auto", "salt-pepper")
-    if psf.size == 1 and level is not None and level <= (_HARMLESS_NOISE * spread if chosen else 0):
-        fidelity = "exact"
-
-    priors = settings.priors or [EDGES_AND_RAMPS]
-    if settings.weight is not None:
-        unit = units.stretch if fidelity == "squares" else 1.0
-        weights = [unit * weight for weight in settings.weights(len(priors))]
-    else:
-        error = np.hypot(level or 0, spread * _KERNEL_ERROR["estimated" if unknown else "given"])
-        weight = {
-            "exact": 1.0,
-            "outliers": weight_for_outliers(psf, len(values)),
-            "squares": weight_for_squares(error, spread, psf, len(values)),
-        }[fidelity]
-        weights = [weight * prior.share / len(priors) for prior in priors]
-    return Diagnosis(psf, blur, impulses, fidelity, level, spread, priors, weights, spacing), values
+    total = math.sqrt(level**2 + gain * light)
+    is_chosen = settings.noise in ("auto", "salt-pepper", "impulse") and settings.noise_level is None
+    is_only_job = settings.task == "denoise" and not has_impulses
+    harmless = _HARMLESS_NOISE[settings.task] * model.contrast if is_chosen and not is_only_job else 0.0
+    if psf.size == 1 and total <= harmless and (settings.weight is None or settings.noise is None):
+        return replace(model, fidelity="exact", level=total)
+    if is_counts:
+        # A dark level above zero stays in the counts, where it stands in for the camera's own noise.
+        bounds = max(model.bounds[0], dark), model.bounds[1]
+        return replace(
+            model, fidelity="photons", gain=gain or 1e-12, level=level, dark=dark, light=light, bounds=bounds
+        )
+    if gain and settings.uses_denoiser:
+        return replace(model, fidelity="photons", gain=gain, level=level, dark=dark, light=light)
+    return replace(model, level=total)
 
 
 def _noise_level(values: Array, psf: Array) -> float:
@@ -97,3 +149,28 @@ def _noise_level(values: Array, psf: Array) -> float:
         return white
     coloured = coloured_noise_level(busiest_planes(values, max(384, 4 * max(psf.shape)), 1), psf)
     return _CORRELATION_COST * coloured if coloured > 3 * white else white
+
+
+def _with_weights(model: Model, channels: int, units: Units, settings: Settings, kernel_error: float) -> Model:
+    psf = model.psf
+    dct_wins = model.fidelity != "outliers" and (psf.size == 1 or keeps_fine_detail(psf))
+    tv_wins = model.fidelity == "photons" and spreads_in_depth(psf)
+    best = SLIDING_DCT if dct_wins else PRIORS["tv"] if tv_wins else EDGES_AND_RAMPS
+    model = replace(model, priors=settings.priors or [best])
+    if settings.weight is not None:
+        given = settings.weights(len(model.priors))
+        return replace(model, weights=[unit * w for unit, w in zip(weight_units(model, units), given, strict=True)])
+
+    level = math.hypot(model.noise_level, kernel_error * model.contrast * (psf.size > 1))
+    if model.fidelity == "exact" and settings.uses_denoiser:
+        weight = 0.0
+    elif model.fidelity in ("exact", "outliers"):
+        weight = weight_for_outliers(psf, channels)
+    elif model.priors[0].plug_in:
+        weight = model.curvature * level**2 * (1 if psf.size == 1 else 0.5)
+    elif model.priors[0] is SLIDING_DCT and psf.size == 1:
+        weight = model.curvature * level
+    else:
+        weight = model.curvature * weight_for_squares(level, model.contrast, psf, channels)
+        weight = weight_for_photons(weight, psf) if model.fidelity == "photons" else weight
+    return replace(model, weights=[weight * prior.share / len(model.priors) for prior in model.priors])

@@ -5,7 +5,7 @@ import numpy as np
 from ..compute.arrays import Array, Shape
 from ..compute.fft import fast_length
 
-_GAP = 6  # between the opposite borders' surroundings, for the prior to join them in
+_LEAST_MARGIN = 10  # for the prior to join the opposite borders in
 
 
 class Frame:
@@ -17,7 +17,7 @@ class Frame:
     def __init__(self, shape: Shape, kernel_shape: Shape, boundary: str) -> None:
         channels, *spatial = shape
         sides = zip(spatial, kernel_shape, strict=True)
-        grown = (n if n == k == 1 else fast_length(n + k - 1 + min(_GAP, n)) for n, k in sides)
+        grown = (n if n == k == 1 else fast_length(n + max(k - 1, min(_LEAST_MARGIN, n + k))) for n, k in sides)
         self.shape = shape if boundary == "periodic" else (channels, *grown)
         self._picture = tuple(map(slice, shape))
 

@@ -1,36 +1,76 @@
-"""The problem that a diagnosis stands for, and its solution."""
+"""A description of the damage, and the convex problem that it stands for."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ..compute.arrays import Array
 from ..estimate.fill import filled, local_mean
-from ..functions import L1, Box, Equal, Function, Problem, SquaredL2
+from ..functions import L1, Box, Equal, Poisson, Problem, SquaredL2
 from ..functions.base import as_problem
 from ..operators import Blur
 from ..solvers import Solution, solve
-from .diagnosis import Diagnosis
 from .frame import Frame
+from .priors import Prior
 from .settings import Settings
 from .units import Interval
 
 _TOL, _MAX_ITER = 0.02, 500  # a closer solution is no better a picture
 
 
-def minimise(values: Array, found: Diagnosis, bounds: Interval, settings: Settings) -> Solution:
-    """Solve  fidelity(Kx, values) + Σ weight · prior(x)  within the bounds."""
-    frame = Frame(values.shape, found.psf.shape, settings.boundary)
-    fidelity: Function = {"exact": Equal, "squares": SquaredL2, "outliers": L1}[found.fidelity](frame.observed(values))
-    data = as_problem(fidelity) if found.psf.size == 1 else fidelity @ Blur(found.psf, frame.shape, 0)
-    parts = [w * p.terms(frame.shape, found.spacing) for w, p in zip(found.weights, found.priors, strict=True)]
+@dataclass(frozen=True, eq=False)
+class Model:
+    """fidelity(psf ∗ x, data) + Σ weight · prior(x), within the bounds, all in the units of `Units.to_model`.
+
+    `fidelity` is "exact", "squares", "outliers" or "photons". The noise has the variance
+    level² + gain · (value − dark), and `light` is the mean of value − dark.
+    """
+
+    psf: Array
+    fidelity: str
+    priors: list[Prior]
+    weights: list[float]
+    bounds: Interval
+    spacing: tuple[float, ...]
+    contrast: float
+    level: float = 0.0
+    gain: float = 0.0
+    dark: float = 0.0
+    light: float = 1.0
+
+    @property
+    def noise_level(self) -> float:
+        """At the mean light."""
+        return math.sqrt(self.level**2 + self.gain * self.light)
+
+    @property
+    def curvature(self) -> float:
+        """How much stiffer the data term is than ½‖·‖²."""
+        return 1 / (self.light + self.dark) if self.fidelity == "photons" else 1.0
+
+    def problem(self, priors: Problem, values: Array, frame: Frame) -> Problem:
+        kind = {"exact": Equal, "squares": SquaredL2, "outliers": L1, "photons": Poisson}[self.fidelity]
+        fidelity = kind(frame.observed(values))
+        problem = (as_problem(fidelity) if self.psf.size == 1 else fidelity @ Blur(self.psf, frame.shape, 0)) + priors
+        return problem + Box(*self.bounds) if any(map(math.isfinite, self.bounds)) else problem
+
+    def penalties(self, for_priors: list[float]) -> list[float]:
+        """For the data, each prior and the box. These beat adaptation, except on photons, whose scenes vary most."""
+        stiffness = sum(for_priors)
+        smooth = 0.6 * math.sqrt(stiffness * self.curvature)
+        for_data = {"exact": stiffness, "outliers": 15 / self.contrast}.get(self.fidelity, smooth)
+        return [for_data, *for_priors, *[0.03 * stiffness] * any(map(math.isfinite, self.bounds))]
+
+
+def solve_convex(values: Array, model: Model, settings: Settings) -> Solution:
+    frame = Frame(values.shape, model.psf.shape, settings.boundary)
+    parts = [w * prior.terms(frame.shape, model.spacing) for w, prior in zip(model.weights, model.priors, strict=True)]
     priors = sum(parts[1:], parts[0])
-    problem = data + priors + Box(*bounds) if any(map(math.isfinite, bounds)) else data + priors
     solution = solve(
-        problem,
+        model.problem(priors, values, frame),
         settings.solver,
-        x0=frame.extended(_first_guess(values, found)),
-        rho=_penalties(found, priors)[: len(problem.terms)],
-        adapt=False,
+        x0=frame.extended(_first_guess(values, model)),
+        rho=model.penalties([4 * term.weight / model.contrast or 1e-4 for term in priors.terms]),
+        adapt=model.fidelity == "photons",
         relaxation=1.8,
         tol=_TOL if settings.tol is None else settings.tol,
         max_iter=settings.max_iter or _MAX_ITER,
@@ -39,16 +79,8 @@ def minimise(values: Array, found: Diagnosis, bounds: Interval, settings: Settin
     return replace(solution, x=frame.cropped(solution.x), _memory=None)
 
 
-def _penalties(found: Diagnosis, priors: Problem) -> list[float]:
-    """For the data, each prior and the box. These models' multipliers are known well enough to beat adaptation."""
-    for_priors = [4 * term.weight / found.contrast or 1e-4 for term in priors.terms]
-    stiffness = sum(for_priors)
-    for_data = {"exact": 5 * stiffness, "squares": 0.6 * stiffness**0.5, "outliers": 15 / found.contrast}
-    return [for_data[found.fidelity], *for_priors, 0.03 * stiffness]
-
-
-def _first_guess(values: Array, found: Diagnosis) -> Array:
-    if found.fidelity != "outliers":
-        return filled(values)
+def _first_guess(values: Array, model: Model) -> Array:
+    if model.fidelity != "outliers":
+        return filled(values, refinements=12 if model.fidelity == "exact" else 0)
     ordinary = (values > 0) & (values < 1)
     return local_mean(values, ordinary) if ordinary.any() else filled(values)

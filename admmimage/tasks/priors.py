@@ -4,19 +4,41 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..compute.arrays import Shape
-from ..functions import L21, Problem
-from ..operators import Gradient, Hessian
+import numpy as np
+
+from ..compute.arrays import Array, Shape
+from ..functions import L21, Function, Problem
+from ..operators import BlockDCT, Gradient, Hessian, StationaryWavelet
 
 Spacing = tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """`terms(shape, spacing)` has weight 1. `share` turns total variation's best weight into this prior's."""
+    """`terms(shape, spacing)` has weight 1, and grows as the image's scale to the power `degree`. `share` turns total
+    variation's best weight into this prior's. A user's denoiser `plug_in` has no terms of its own."""
 
     terms: Callable[[Shape, Spacing], Problem]
-    share: float
+    share: float = 1.0
+    degree: float = 1.0
+    plug_in: Callable[[Array, float], Array] | None = None
+
+
+class _Coefficients(Function):
+    """Σ importance · ‖c‖₂, the length being taken across the channels."""
+
+    def __init__(self, importance: Array, channel_axis: int) -> None:
+        self._importance, self._axis = importance.astype(np.float32), channel_axis
+
+    def _lengths(self, c: Array) -> Array:
+        return np.sqrt(np.square(c).sum(axis=self._axis, keepdims=True))
+
+    def value(self, x: Array) -> float:
+        return float((self._importance * self._lengths(x)).sum(dtype=np.float64))
+
+    def prox(self, v: Array, step: float) -> Array:
+        threshold = step * self._importance
+        return v * (1 - threshold / np.maximum(self._lengths(v), threshold + 1e-30))
 
 
 def _tv(shape: Shape, spacing: Spacing) -> Problem:
@@ -31,13 +53,35 @@ def _tv_and_hessian(shape: Shape, spacing: Spacing) -> Problem:
     return 0.6 * _tv(shape, spacing) + 0.3 * _hessian(shape, spacing)
 
 
-EDGES_AND_RAMPS = Prior(_tv_and_hessian, 1.0)
-PRIORS = {"tv": Prior(_tv, 1.0), "hessian": Prior(_hessian, 0.8)}
+def _wavelet(shape: Shape, spacing: Spacing) -> Problem:
+    """Shift-invariant Haar details. Coarse ones count less, and the coarsest band not at all."""
+    W = StationaryWavelet(shape, "haar", 2, channel_axis=0)
+    importance = np.append(np.repeat([1.0, 0.25], 2 ** len(spacing) - 1), 0)
+    return _Coefficients(importance.reshape(-1, *[1] * len(spacing)), 0) @ W
+
+
+def _block_dct(shape: Shape, spacing: Spacing) -> Problem:
+    """All coefficients but each block's mean."""
+    D = BlockDCT(shape, 8, channel_axis=0)
+    return _Coefficients(np.any(np.indices(D.out_shape[2:]) % 8, axis=0), 1) @ D
+
+
+EDGES_AND_RAMPS = Prior(_tv_and_hessian)
+# Alone, this prior is the sliding DCT, with these terms for its pilot. In a sum it is the convex `_block_dct`.
+SLIDING_DCT = Prior(_tv_and_hessian)
+PRIORS = {
+    "tv": Prior(_tv),
+    "hessian": Prior(_hessian, 0.7),
+    "wavelet": Prior(_wavelet, 1.3),
+    "dct": Prior(_block_dct, 0.5),
+}
 
 
 def parse_priors(prior: Any) -> list[Prior]:
+    if callable(prior):
+        return [Prior(_tv_and_hessian, degree=0.0, plug_in=prior)]
     names = [name.strip() for name in prior.split("+")] if isinstance(prior, str) else [""]
     if not all(name in PRIORS for name in names):
         options = ", ".join(map(repr, PRIORS))
-        raise ValueError(f"prior must be 'auto', {options} or a sum such as 'tv+hessian', not {prior!r}")
-    return [PRIORS[name] for name in names]
+        raise ValueError(f"prior must be 'auto', {options}, a sum such as 'tv+wavelet' or a denoiser, not {prior!r}")
+    return [SLIDING_DCT] if names == ["dct"] else [PRIORS[name] for name in names]

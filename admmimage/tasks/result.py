@@ -13,8 +13,9 @@ from ..solvers.solution import History
 class Restoration:
     """The restored `image`, and what was found or used on the way. `str(result)` says it in a line.
 
-    `blur` describes `psf` in words. `noise_level` is a standard deviation in the image's units, and `impulses`
-    the fraction of values that were replaced as salt and pepper. `history` is the solver's.
+    `blur` describes `psf` in words, and `noise` is the kind that was found or given. `noise_level` is a standard
+    deviation in the image's units, and `impulses` the fraction of values that were replaced as impulses.
+    `history` is the solver's.
     """
 
     image: Array = field(repr=False)
@@ -29,16 +30,22 @@ class Restoration:
     history: History = field(repr=False)
     _before: Array = field(repr=False)
     _grid: Grid = field(repr=False)
+    _holes: float = field(repr=False)
 
     def __str__(self) -> str:
         parts = [self.blur] if self.blur else []
-        parts += [f"{100 * self.impulses:.2g}% salt and pepper"] if self.impulses else []
-        parts += [{"impulse": "outliers", "poisson": "photon noise"}.get(self.noise or "", "")]
-        parts += [f"noise {self.noise_level:.3g}"] if self.noise_level else []
+        kind = "outliers" if self.noise == "impulse" else "salt and pepper"
+        parts += [f"{100 * self.impulses:.2g}% {kind}"] if self.impulses else []
+        parts += [f"{100 * self._holes:.2g}% filled in"] if self._holes else []
+        photon = "photon " if self.noise == "poisson" else ""
+        parts += [f"{photon}noise {self.noise_level:.3g}"] if self.noise_level else []
         weights = self.weight if isinstance(self.weight, tuple) else (self.weight,)
         if self.iterations:
             parts += ["weight " + " and ".join(f"{weight:.2g}" for weight in weights)] if any(weights) else []
-            parts += [f"{self.iterations} iterations" + ("" if self.converged else ", not converged")]
+            parts += [
+                f"{self.iterations} iteration{'s' * (self.iterations > 1)}"
+                + ("" if self.converged else ", not converged")
+            ]
         return ", ".join(filter(None, [*parts, "" if self.iterations else "left unchanged"]))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 from .. import _checks
 from ..solvers import SOLVERS, Solver
 from ..solvers.loop import Callback
-from .priors import Prior, parse_priors
+from .priors import SLIDING_DCT, Prior, parse_priors
 
 NOISES = ("auto", "gaussian", "salt-pepper", "impulse", "poisson", None)
 
@@ -53,6 +53,16 @@ class Settings:
     def priors(self) -> list[Prior] | None:
         """None if the task is to choose."""
         return None if isinstance(self.prior, str) and self.prior == "auto" else parse_priors(self.prior)
+
+    @property
+    def uses_denoiser(self) -> bool:
+        """Whether an image with no blur goes to a denoiser, and not to a convex model."""
+        return self.priors is None or self.priors[0] is SLIDING_DCT or self.priors[0].plug_in is not None
+
+    @property
+    def refines_outliers(self) -> bool:
+        """Whether the L1 data term only finds the outliers. With a weight or a convex prior it is the model."""
+        return self.uses_denoiser and (self.weight is None or self.priors is not None)
 
     def weights(self, count: int) -> list[float]:
         weights = list(self.weight) if hasattr(self.weight, "__len__") and not isinstance(self.weight, str) else None

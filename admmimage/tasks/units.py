@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,9 @@ from numpy.typing import DTypeLike
 
 from .. import _checks
 from ..compute.arrays import Array, precision
+from ..functions import Denoiser
 from ..operators.grid import Grid
+from .settings import Settings
 
 Interval = tuple[float, float]
 
@@ -47,8 +50,17 @@ class Units:
     bounds: Interval
 
     @classmethod
-    def of(cls, grid: Grid, dtype: np.dtype[Any], own: Interval, data_range: Any, bounds: Any) -> "Units":
-        nominal, confined = nominal_range(dtype, own, data_range)
+    def of(cls, grid: Grid, dtype: np.dtype[Any], own: Interval, settings: Settings) -> "Units":
+        nominal, confined = nominal_range(dtype, own, settings.data_range)
+        bounds = settings.bounds
+        if settings.noise == "poisson":
+            if own[0] < min(settings.offset, 0):
+                raise ValueError(
+                    f"photon counts cannot be negative, but one is {own[0]:g}: give the dark level as offset"
+                )
+            if settings.offset >= own[1] and settings.offset:
+                raise ValueError(f"the offset, {settings.offset:g}, leaves no light: the largest value is {own[1]:g}")
+            own, confined = (min(settings.offset, 0), own[1]), False
         if bounds is None:
             bounds = -math.inf, math.inf
         elif not isinstance(bounds, str):
@@ -66,6 +78,17 @@ class Units:
 
     def levels(self, values: Interval) -> Interval:
         return (values[0] - self.zero) / self.span, (values[1] - self.zero) / self.span
+
+    def on_nominal_range(self, denoise: Callable[[Array, float], Array]) -> Callable[[Array, float], Array]:
+        """A user's denoiser sees the image's own layout, on the nominal [0, 1] unless that would cost all precision."""
+        black, scale = (self.levels(self.nominal)[0], self.stretch) if self.stretch < 1e5 else (0.0, 1.0)
+
+        def adapted(values: Array, sigma: float) -> Array:
+            shown = np.ascontiguousarray(self.grid.from_channels_first((values - black) / scale))
+            result = Denoiser(denoise).prox(shown, (sigma / scale) ** 2)
+            return self.grid.channels_first(result) * scale + black
+
+        return adapted
 
     def to_model(self, pixels: Array, missing: Array | None = None) -> Array:
         values = np.subtract(self.grid.channels_first(pixels), self.zero, dtype=precision(pixels.dtype), order="C")

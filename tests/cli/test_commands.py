@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from admmimage_cli import deblur, degrade, denoise, inpaint
 from PIL import Image
 from scenes import damaged, photo, psnr
 
 import admmimage as ai
-from admmimage_cli import deblur, degrade
 
 PROGRAM = Path(sys.executable).with_name("admm-deblur")
 
@@ -49,7 +49,9 @@ def test_options_are_the_functions_keywords(truth):
 def test_alpha_passes_through_and_degrade_copies(truth):
     pixels = np.random.default_rng(0).integers(0, 256, (20, 30, 4), np.uint8)
     Image.fromarray(pixels).save("rgba.png")
-    assert degrade.main.run(["rgba.png", "copy.png"]) == deblur.main.run(["rgba.png", "out.png", "--psf", "disk:1"]) == 0
+    assert (
+        degrade.main.run(["rgba.png", "copy.png"]) == deblur.main.run(["rgba.png", "out.png", "--psf", "disk:1"]) == 0
+    )
     assert np.array_equal(Image.open("copy.png"), pixels)
     assert np.array_equal(np.array(Image.open("out.png"))[..., 3], pixels[..., 3])
 
@@ -100,3 +102,24 @@ def test_a_terminal_gets_a_bar_and_names_stay_text(truth):
     os.close(terminal)
     assert "━" in shown.decode()
     assert shown.count(rb"[bold]\x1b[31m.png") >= 2
+
+
+def test_degrade_then_inpaint_and_denoise(truth):
+    sharp = damaged(photo("astronaut"))[0]
+    Image.fromarray(sharp).save("sharp.png")
+    assert (
+        degrade.main.run(
+            ["sharp.png", "cut.png", "--scratches", "4", "--missing", "0.2", "--seed", "3", "--save-mask", "mask.png"]
+        )
+        == 0
+    )
+    assert inpaint.main.run(["cut.png", "filled.png", "--mask", "mask.png"]) == 0
+    assert psnr(np.array(Image.open("filled.png")), sharp / 255) > 28
+
+    Image.fromarray(np.dstack([Image.open("cut.png"), 255 - np.array(Image.open("mask.png"))])).save("erased.png")
+    assert inpaint.main.run(["erased.png", "opaque.png"]) == 0
+    assert np.array_equal(Image.open("opaque.png"), Image.open("filled.png"))
+
+    assert degrade.main.run(["sharp.png", "noisy.png", "--photons", "100"]) == 0
+    assert denoise.main.run(["noisy.png", "clean.png", "--noise", "poisson"]) == 0
+    assert psnr(np.array(Image.open("clean.png")), sharp / 255) > 29

@@ -1,0 +1,5 @@
+"""Classic problems, each a few lines on the engine. Each returns a solution, and passes its options to `solve`."""
+
+from .imaging import tv_wavelet
+
+__all__ = ["tv_wavelet"]

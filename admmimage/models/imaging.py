@@ -1,0 +1,40 @@
+"""Images from few or blurred measurements."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from ..functions import L1, L21, L2Ball
+from ..operators import Gradient, Mask, Operator, Wavelet
+from ..operators.grid import ChannelAxis
+from ..solvers import Solution, solve
+
+
+def tv_wavelet(
+    R: Operator, b: ArrayLike, radius: float, weight: float = 0.3, *, channel_axis: ChannelAxis = "auto", **options: Any
+) -> Solution:
+    """Minimise TV(x) + weight·‖Wx‖₁ subject to ‖Rx − b‖₂ ≤ radius, for the orthogonal wavelet transform W.
+
+    R is any operator, such as a `Mask`, a `Blur` or a `FourierSampling`. For noise of standard deviation σ
+    in each of m measurements, take radius = σ√m.
+
+    >>> from admmimage.operators import FourierSampling
+    >>> square = np.pad(np.ones((8, 8)), 4)
+    >>> keep = np.random.default_rng(0).random((16, 16)) < 0.3
+    >>> keep[0, 0] = True
+    >>> R = FourierSampling(keep)
+    >>> bool(abs(tv_wavelet(R, R(square), radius=0).x - square).max() < 0.02)
+    True
+    """
+    if not isinstance(R, Operator):
+        raise TypeError(f"R must be an Operator, not {type(R).__name__}")
+    data, shape = _checks.real_array("b", b, allow_nan=True), R.in_shape
+    if data.shape != R.out_shape:
+        raise ValueError(f"b has shape {data.shape}, but R gives shape {R.out_shape}")
+    # In the prox, a mask leaves the linear system to the FFT.
+    fit = L2Ball(radius, np.where(R.keep, data, np.nan)) if isinstance(R, Mask) else L2Ball(radius, data) @ R
+    priors = L21() @ Gradient(shape, channel_axis) + weight * L1() @ Wavelet(shape, channel_axis=channel_axis)
+    options.setdefault("tol", 1e-3)
+    return solve(priors + fit, **options)
