@@ -38,7 +38,7 @@ def _riff_is_cut(path: str) -> bool:
 
 
 def _gif_is_cut(path: str) -> bool:
-    """Whether the file ends inside a block. Many sound files leave out the closing byte, or go on after it."""
+    """Whether the chain of blocks breaks. Many sound files leave out the closing byte, or go on after it."""
 
     def palette_bytes(flags: int) -> int:
         return 3 * 2 ** (flags % 8 + 1) if flags >= 128 else 0
@@ -52,4 +52,4 @@ def _gif_is_cut(path: str) -> bool:
                     file.seek(size, os.SEEK_CUR)
         except IndexError:
             return True
-    return False
+        return marker != b";" and b"," in file.read()

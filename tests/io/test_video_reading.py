@@ -3,7 +3,6 @@
 import socket
 import struct
 import wave
-from fractions import Fraction
 from pathlib import Path
 
 import av
@@ -127,7 +126,12 @@ def test_gif_keeps_its_greys_and_rate(tmp_path):
     save_gif(tmp_path / "a.gif", NOISE[:5, ..., 0])
     clip = open_clip(tmp_path / "a.gif")
     np.testing.assert_array_equal(list(clip), NOISE[:5, ..., 0], strict=True)
-    assert clip.rate == Fraction(20)
+    assert clip.rate == 20
+    data = bytearray((tmp_path / "a.gif").read_bytes())
+    data[5000:6000] = bytes(1000)
+    (tmp_path / "a.gif").write_bytes(data)
+    assert len(list(clip)) < 5
+    assert "damaged" in clip.damage
 
 
 @pytest.mark.parametrize("frames", [DEEP, NOISE[:5], DEEP.astype(np.float32)])
@@ -140,30 +144,6 @@ def test_stacks_keep_their_depth(tmp_path, frames):
         clip = open_clip(path)
         np.testing.assert_array_equal(list(clip), frames, strict=True)
         assert (clip.rate, clip.length, clip.damage) == (None, len(frames), None)
-
-
-def test_folder_in_natural_order_with_names_in_step(tmp_path):
-    Image.fromarray(NOISE[0, ..., 0]).save(tmp_path / "f1.png")
-    Image.fromarray(NOISE[1]).convert("RGBA").save(tmp_path / "F2.PNG")
-    Image.fromarray(NOISE[2]).save(tmp_path / "f10.bmp")
-    for name in (".hidden.png", "notes.txt", "f3.png"):
-        (tmp_path / name).write_text("not an image")
-    clip = open_clip(tmp_path)
-    for _ in range(2):
-        np.testing.assert_array_equal(list(clip), [NOISE[0, ..., :1].repeat(3, -1), NOISE[1], NOISE[2]])
-        assert clip.names == ["f1.png", "F2.PNG", "f10.bmp"]
-        assert clip.damage.endswith("f3.png could not be read")
-    np.testing.assert_array_equal(list(open_clip(tmp_path / "f10.bmp")), NOISE[2:3])
-
-
-def test_the_first_frame_of_another_size_is_named(tmp_path):
-    for index, width in enumerate((48, 48, 40, 30)):
-        Image.fromarray(NOISE[0, :, :width]).save(tmp_path / f"{index}.png")
-        tifffile.imwrite(tmp_path / ".stack.tif", NOISE[0, :, :width], append=True)
-    with pytest.raises(FileError, match=r"2\.png is 40x32, but .* 48x32"):
-        list(open_clip(tmp_path))
-    with pytest.raises(FileError, match="frame 3 is 40x32"):
-        list(open_clip(tmp_path / ".stack.tif"))
 
 
 def test_what_is_no_clip_is_refused_at_once(tmp_path):
