@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import functions, io, models, operators, psf, solvers
     from .solvers import DivergenceError, Solution, solve
-    from .tasks import Restoration, deblur, degrade, denoise, inpaint, random_mask
+    from .tasks import Restoration, Video, deblur, degrade, denoise, extract_background, inpaint, random_mask
 
 __version__ = "1.0.0"
 
@@ -19,9 +19,11 @@ __all__ = [
     "DivergenceError",
     "Restoration",
     "Solution",
+    "Video",
     "deblur",
     "degrade",
     "denoise",
+    "extract_background",
     "functions",
     "inpaint",
     "io",
@@ -35,7 +37,7 @@ __all__ = [
 
 _HOMES = {
     "solvers": ("DivergenceError", "Solution", "solve"),
-    "tasks": ("Restoration", "deblur", "degrade", "denoise", "inpaint", "random_mask"),
+    "tasks": ("Restoration", "Video", "extract_background", "deblur", "degrade", "denoise", "inpaint", "random_mask"),
 }
 
 

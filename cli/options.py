@@ -65,6 +65,10 @@ OPTIONS = {
     "seed": Option(int, "N", "The seed of the random damage."),
     "save_psf": Option(Path, "FILE", "Also write the kernel, as .txt, .csv, .npy, .tif or .png."),
     "plot": Option(Path, "FILE", "Also write a figure of before, after, the kernel and the convergence."),
+    "threshold": Option(float, "LEVEL", "How far from the background a pixel has moved, in the frames' units."),
+    "window": Option(int, "FRAMES", "Frames to fit at once. What stays for half of them becomes background."),
+    "save_foreground": Option(Path, "CLIP", "Also write what moved, on black, as a video, a stack or a folder."),
+    "max_pixels": Option(int, "N", "Refuse a file that declares more pixels than this (default: a billion)."),
     "overwrite": Option(bool, None, "Allow OUTPUT to replace INPUT."),
     "quiet": Option(bool, None, "Say nothing unless something goes wrong."),
 }

@@ -1,4 +1,4 @@
-"""Redraw the manual's pictures: python docs/make_pictures.py"""
+"""Redraw the manual's pictures, and the sample clip: python docs/make_pictures.py"""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from PIL import Image
 from scipy import ndimage
 
 import admmimage as ai
+from admmimage.io.video import clip_writer
 
 ROOT = Path(__file__).parents[1]
 
@@ -40,6 +41,26 @@ def volume():
     side_by_side("volume", *((255 * v[:, 32] / v.max()).repeat(5, 0).repeat(5, 1) for v in (counts, restored)))
 
 
+def clip():
+    """A sample clip of three discs that drift across a scene as its light fades, and the parts found in it."""
+    scene, sprite = sample("astronaut")[:360:2, 32:352:2].astype(float), sample("chelsea")[85:145:2, 90:150:2]
+    disc, random = np.hypot(*np.indices((30, 30)) - 14.5) < 15, np.random.default_rng(0)
+    frames = []
+    for time in range(75):
+        frame = np.pad(scene, [(0, 0), (30, 30), (0, 0)])
+        for top, speed, start in ((20, 3, 0), (75, -2, 60), (130, 4, 110)):
+            left = (start + speed * time) % 190
+            frame[top : top + 30, left : left + 30][disc] = 255 - sprite[disc]
+        lit = frame[:, 30:-30] * (1 - time / 300) + random.normal(0, 1.5, scene.shape)
+        frames.append(lit.clip(0, 255).round().astype(np.uint8))
+    with clip_writer(ROOT / "sample_images/clip.mp4") as write:
+        for frame in frames:
+            write(frame)
+    video = ai.extract_background(frames)
+    side_by_side("background", frames[30], video.background[30], video.foreground[30], 255 * video.mask[30])
+
+
 if __name__ == "__main__":
     stills()
     volume()
+    clip()

@@ -6,5 +6,6 @@ from .denoising import denoise
 from .inpainting import inpaint
 from .masks import random_mask
 from .result import Restoration
+from .video import Video, extract_background
 
-__all__ = ["Restoration", "deblur", "degrade", "denoise", "inpaint", "random_mask"]
+__all__ = ["Restoration", "Video", "deblur", "degrade", "denoise", "extract_background", "inpaint", "random_mask"]

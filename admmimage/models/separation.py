@@ -1,0 +1,96 @@
+"""A matrix as a low-rank part plus a sparse one."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from ..compute.arrays import Array, as_float, norm
+from ..functions import L1, Box, Equal, Function, L2Ball, Nuclear
+from ..functions.spectral import as_matrix
+from ..solvers import Solution, solve
+
+
+@dataclass(eq=False)
+class Separation(Solution):
+    """A solution whose `x` is `low_rank`. `sparse` is 0 where the matrix was missing."""
+
+    sparse: Array = field(kw_only=True, repr=False)
+
+    @property
+    def low_rank(self) -> Array:
+        return self.x
+
+
+class _NoisyL1(Function):
+    """The least ‖S‖₁ with ‖L + S − M‖ ≤ radius, as a function of L. Taking S out leaves ADMM its two blocks."""
+
+    def __init__(self, matrix: Array, radius: float) -> None:
+        self._matrix, self._radius = matrix, radius
+
+    def _data(self) -> Array:
+        return self._matrix
+
+    def _gap_and_noise(self, L: Array, step: float) -> tuple[Array, float]:
+        """M − L, and the size θ at which its entries are clipped to give the prox's move and the noise together."""
+        from scipy.optimize import brentq
+
+        gap = np.nan_to_num(self._matrix - L)
+        sizes = abs(gap)
+        if norm(gap) <= self._radius:
+            return gap, math.inf
+
+        def excess(theta: float) -> float:
+            return (1 - step / theta) * norm(np.minimum(sizes, theta)) - self._radius
+
+        low = step + 0.5 * self._radius / math.sqrt(gap.size)
+        high = 2 * max(float(sizes.max()), step / (1 - self._radius / norm(gap)))
+        return gap, brentq(excess, low, high, xtol=1e-30, rtol=1e-9)
+
+    def sparse(self, L: Array) -> Array:
+        gap, theta = self._gap_and_noise(L, 0.0)
+        return gap - gap.clip(-theta, theta)
+
+    def value(self, x: Array) -> float:
+        return L1()(self.sparse(x))
+
+    def prox(self, v: Array, step: float) -> Array:
+        gap, theta = self._gap_and_noise(v, step)
+        return v + step / theta * gap.clip(-theta, theta)
+
+
+def separate(
+    M: ArrayLike, weight: float | None = None, *, radius: float = 0, nonnegative: bool = False, **options: Any
+) -> Separation:
+    """Minimise ‖L‖* + weight·‖S‖₁ subject to ‖L + S − M‖ ≤ radius, and L ≥ 0 if `nonnegative`.
+
+    The default weight is the theory's, 1/√max(m, n). NaN in M is missing, and L fills it in. With
+    `weight=math.inf` there is no sparse part, and this is matrix completion.
+
+    >>> M = np.outer(np.arange(1.0, 9), np.ones(8))
+    >>> M[2, 5] += 10
+    >>> float(separate(M).sparse[2, 5].round(3))
+    10.0
+    """
+    matrix = as_float(_checks.real_array("M", M, allow_nan=True))
+    if weight is None:
+        weight = 1 / math.sqrt(max(as_matrix(matrix).shape))
+    noisy = _NoisyL1(matrix, radius) if _checks.number("radius", radius, 0) else None
+    if weight == math.inf:
+        fit: Function = L2Ball(radius, matrix) if radius else Equal(matrix)
+    else:
+        fit = _checks.positive("weight", weight) * (noisy or L1(matrix))
+    problem = Nuclear() + fit + Box(0) if nonnegative else Nuclear() + fit
+
+    # No operator is involved, so linearising is exact: the steps alternate between L and S.
+    size = float(np.nanmean(abs(matrix))) if not np.isnan(matrix).all() else 0.0
+    rho = 0.5 / (math.sqrt(max(as_matrix(matrix).shape)) * (size or 1.0))
+    tol = options.pop("tol", None) or (1e-6 if matrix.dtype == np.float64 else 1e-4)
+    defaults: dict[str, Any] = {"solver": "linearized", "rho": rho, "relaxation": 1.3}
+    solution = solve(problem, tol=tol, **defaults | options)
+    sparse = noisy.sparse(solution.x) if noisy else np.nan_to_num(matrix - solution.x, copy=False)
+    sparse[(abs(sparse) < 10 * min(tol, 1e-4) * size) | (weight == math.inf)] = 0  # what is left of the residual
+    return Separation(**vars(solution), sparse=sparse)

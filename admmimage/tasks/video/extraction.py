@@ -1,0 +1,52 @@
+"""Background extraction for frames in memory."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...compute.arrays import Array
+from .stream import BackgroundStream
+
+
+@dataclass(frozen=True, eq=False)
+class Video:
+    """`background` and `foreground` have the frames' shape and type; the foreground is 0 where nothing moved.
+    `mask` is boolean, (T, H, W). `still` is one picture of the empty scene."""
+
+    background: Array = field(repr=False)
+    foreground: Array = field(repr=False)
+    mask: Array = field(repr=False)
+    still: Array = field(repr=False)
+    threshold: float
+
+
+def extract_background(
+    frames: Array | Sequence[Array],
+    *,
+    weight: float | None = None,
+    threshold: float | None = None,
+    window: int | None = None,
+) -> Video:
+    """Split frames from a fixed camera, (T, H, W) or (T, H, W, 3), into the scene and what moved. NaN is missing.
+
+    The separation min ‖L‖* + weight·‖S‖₁, L + S = M finds how the light changes, in overlapping windows of
+    `window` frames. A pixel has moved if it is more than `threshold` from the background, in the frames' units.
+    All three are chosen from the data unless they are given.
+
+    >>> frames = np.full((10, 20, 60), 100, np.uint8)
+    >>> for time, frame in enumerate(frames):
+    ...     frame[5:15, 6 * time : 6 * time + 6] = 200
+    >>> video = extract_background(frames)
+    >>> np.unique(video.background), bool(video.mask[3, 10, 20]), bool(video.mask[3, 10, 40])
+    (array([100], dtype=uint8), True, False)
+    """
+    if isinstance(frames, np.ndarray) and frames.ndim not in (3, 4):
+        raise ValueError(f"frames must have shape (T, H, W) or (T, H, W, 3), not {frames.shape}")
+    stream, stacks = BackgroundStream(weight, threshold, window), list[Array]()
+    for time, parts in enumerate(stream.parts(frames)):
+        arrays = parts.background, parts.foreground, parts.mask
+        stacks = stacks or [np.empty((len(frames), *array.shape), array.dtype) for array in arrays]
+        for stack, array in zip(stacks, arrays, strict=True):
+            stack[time] = array
+    return Video(stacks[0], stacks[1], stacks[2], stream.still(), stream.threshold)

@@ -1,0 +1,52 @@
+"""admm-background"""
+
+from pathlib import Path
+from typing import Any
+
+from .command import FILE_FAILED, Command, WrongCall
+from .messages import progress_bar, say
+from .options import Option
+from .paths import check_distinct
+
+
+def _run(source: Path, target: Path, options: dict[str, Any]) -> int:
+    saved = {part: options.pop(f"save_{part}") for part in ("foreground", "mask") if f"save_{part}" in options}
+    check_distinct([source], [target, *saved.values()], in_place=options.pop("overwrite", False))
+    quiet, tuning = options.pop("quiet", False), [options.pop(name, None) for name in ("weight", "threshold", "window")]
+
+    from admmimage.batch.clips import run_clip
+    from admmimage.tasks.video.stream import BackgroundStream
+
+    try:
+        stream = BackgroundStream(*tuning)
+    except ValueError as error:
+        raise WrongCall(error) from None
+    with progress_bar(source.name, quiet) as advance:
+        outcome = run_clip(stream, source, {"background": target, **saved}, advance, **options)
+    for line in filter(None, [not quiet and f"{source}: {outcome.summary}", *outcome.notes, outcome.damage]):
+        say(str(line))
+    return FILE_FAILED if outcome.damage else 0
+
+
+main = Command(
+    "admm-background",
+    "Find the empty scene in a video, GIF, TIFF stack or folder of frames from a fixed camera. An image's name as"
+    " OUTPUT gives one still; a video's or a folder's gives the background of every frame.",
+    (
+        "weight",
+        "threshold",
+        "window",
+        "every_frame",
+        "save_foreground",
+        "save_mask",
+        "max_pixels",
+        "overwrite",
+        "quiet",
+    ),
+    _run,
+    {
+        "weight": Option(float, "W", "The sparse part's weight in the separation. More lets the background vary more."),
+        "every_frame": Option(bool, None, "Write a .tif or .npy OUTPUT as a stack, not as a still."),
+        "save_mask": Option(Path, "CLIP", "Also write where something moved, as a video, a stack or a folder."),
+    },
+)
