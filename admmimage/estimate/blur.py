@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import psf as kernels
 from ..compute.arrays import Array
-from .crops import busiest_planes
+from .crops import CROP_SIDES, busiest_planes
 from .sharpness import sharpness
 from .spectrum import RadialSpectrum
 
@@ -52,7 +52,7 @@ def estimate_blur(image: Array, family: str | None, spacing: tuple[float, ...]) 
         raise ValueError(f"a {family} blur can be estimated only in a 2-D image")
     if min(image.shape[1:][-2:]) < _SMALLEST_IMAGE:
         return no_blur(dimensions, "too small to measure a blur in")
-    crops = busiest_planes(image, (4096, 512, 128)[dimensions - 1], 3)
+    crops = busiest_planes(image, CROP_SIDES[dimensions - 1], 3)
     edges = sharpness(crops.reshape(-1, *crops.shape[1:][-2:]))
     if edges == np.inf or (family is None and edges > _SHARP):
         return no_blur(dimensions, "no blur found")

@@ -8,17 +8,20 @@ from ..compute.arrays import Array, thinned
 from ..compute.smoothing import smooth
 from .fill import filled
 
+CROP_SIDES = (4096, 512, 128)  # for 1, 2 and 3 dimensions
+
 
 def busiest_planes(image: Array, side: int, most: int) -> Array:
     """Up to `most` grey crops of up to `side` pixels, as (crops, *spatial), with NaN filled in."""
     starts = [np.linspace(0, max(n - side, 0), min(-(-n // side), 8)).astype(int) for n in image.shape[1:]]
     crops = [image[(slice(None), *(slice(s, s + side) for s in corner))] for corner in itertools.product(*starts)]
     if len(crops) > most:
-        crops = sorted(crops, key=_edge_strength, reverse=True)[:most]
+        crops = sorted(crops, key=edge_strength, reverse=True)[:most]
+    crops = [crop for crop in crops if not np.isnan(crop).all()] or [image]
     return np.array([filled(crop, refinements=12).mean(axis=0) for crop in crops], np.float32)
 
 
-def _edge_strength(crop: Array) -> float:
+def edge_strength(crop: Array) -> float:
     """That of the weakest direction, at a scale that noise and moderate blur do not reach."""
     coarse = smooth(filled(thinned(crop, 4096 * len(crop))))
     return min(float(abs(np.diff(coarse, axis=axis)).sum()) for axis in range(1, crop.ndim))

@@ -79,6 +79,7 @@ class State:
     tol: float
     max_iter: int
     _solver: Solver = field(repr=False)
+    tile: tuple[int, int] = (0, 1)  # which of how many, when a large image is restored in tiles
 
     @property
     def x(self) -> Any:

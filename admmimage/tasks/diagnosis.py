@@ -12,15 +12,16 @@ from ..estimate.crops import busiest_planes, contrast
 from ..estimate.impulses import find_spikes
 from ..estimate.noise import photon_noise, white_noise_level
 from ..estimate.outliers import has_outliers
-from ..estimate.spectrum import coloured_noise_level, keeps_fine_detail
-from ..estimate.weight import spreads_in_depth, weight_for_outliers, weight_for_photons, weight_for_squares
+from ..estimate.spectrum import coloured_noise_level
+from ..estimate.weight import weight_for_outliers
 from ..operators.differences import checked_spacing
 from .cleaning import Outliers, without_spikes
 from .kernels import kernel_for
 from .model import Model
-from .priors import EDGES_AND_RAMPS, PRIORS, SLIDING_DCT
+from .priors import EDGES_AND_RAMPS
 from .settings import Settings
 from .units import Units
+from .weights import with_weights
 
 # Noise below this share of the contrast is left in an image that has no blur, unless removing it is the only job.
 _HARMLESS_NOISE = {"deblur": 0.1, "denoise": 0.04, "inpaint": 0.0}
@@ -42,12 +43,6 @@ class Diagnosis:
     def cleaned(self, values: Array) -> Array:
         values = without_spikes(values, self.impulses, self.model.psf)
         return self.outliers.removed(values) if self.outliers else values
-
-
-def weight_units(model: Model, units: Units) -> list[float]:
-    """A weight for the image on the nominal [0, 1], times this, is one for the models' units."""
-    degree = {"squares": 2, "outliers": 1, "photons": 1}.get(model.fidelity)
-    return [units.stretch ** (degree - prior.degree) if degree else 1.0 for prior in model.priors]
 
 
 def diagnose(given: Array, units: Units, settings: Settings) -> tuple[Diagnosis, Array]:
@@ -83,7 +78,7 @@ def diagnose(given: Array, units: Units, settings: Settings) -> tuple[Diagnosis,
         model = replace(model, fidelity="outliers")
     else:
         model = _with_noise(model, values, units, settings, has_impulses=bool(impulses or outliers))
-    model = _with_weights(model, len(values), units, settings, _KERNEL_ERROR["estimated" if is_estimated else "given"])
+    model = with_weights(model, len(values), units, settings, _KERNEL_ERROR["estimated" if is_estimated else "given"])
     kinds = {"poisson": model.gain, "impulse": outliers or model.fidelity == "outliers", "salt-pepper": impulses}
     noise = (
         next((kind for kind, found in kinds.items() if found), "gaussian")
@@ -149,28 +144,3 @@ def _noise_level(values: Array, psf: Array) -> float:
         return white
     coloured = coloured_noise_level(busiest_planes(values, max(384, 4 * max(psf.shape)), 1), psf)
     return _CORRELATION_COST * coloured if coloured > 3 * white else white
-
-
-def _with_weights(model: Model, channels: int, units: Units, settings: Settings, kernel_error: float) -> Model:
-    psf = model.psf
-    dct_wins = model.fidelity != "outliers" and (psf.size == 1 or keeps_fine_detail(psf))
-    tv_wins = model.fidelity == "photons" and spreads_in_depth(psf)
-    best = SLIDING_DCT if dct_wins else PRIORS["tv"] if tv_wins else EDGES_AND_RAMPS
-    model = replace(model, priors=settings.priors or [best])
-    if settings.weight is not None:
-        given = settings.weights(len(model.priors))
-        return replace(model, weights=[unit * w for unit, w in zip(weight_units(model, units), given, strict=True)])
-
-    level = math.hypot(model.noise_level, kernel_error * model.contrast * (psf.size > 1))
-    if model.fidelity == "exact" and settings.uses_denoiser:
-        weight = 0.0
-    elif model.fidelity in ("exact", "outliers"):
-        weight = weight_for_outliers(psf, channels)
-    elif model.priors[0].plug_in:
-        weight = model.curvature * level**2 * (1 if psf.size == 1 else 0.5)
-    elif model.priors[0] is SLIDING_DCT and psf.size == 1:
-        weight = model.curvature * level
-    else:
-        weight = model.curvature * weight_for_squares(level, model.contrast, psf, channels)
-        weight = weight_for_photons(weight, psf) if model.fidelity == "photons" else weight
-    return replace(model, weights=[weight * prior.share / len(model.priors) for prior in model.priors])

@@ -1,4 +1,4 @@
-"""Photon noise: evening it out for a denoiser, and keeping the light."""
+"""Photon noise, evened out for a denoiser."""
 
 import math
 
@@ -25,13 +25,3 @@ class Stabiliser:
         d = (values / self._unit).clip(math.sqrt(1.5))
         counts = d**2 / 4 + math.sqrt(1.5) * (1 / (4 * d) + 5 / (8 * d**3)) - 11 / (8 * d**2) - 1 / 8 - self._read
         return self._dark + self._gain * counts.clip(0)
-
-
-def with_light_of(restored: Array, data: Array, dark: float) -> Array:
-    """Scale each channel's light above the dark level to the data's. A prior takes a little of it away."""
-    for channel, counts in zip(restored, data, strict=True):
-        seen = ~np.isnan(counts)
-        wanted, found = (float(np.sum(v - dark, where=seen, dtype=np.float64)) for v in (counts, channel))
-        if wanted > 0 and found > 0:
-            channel[...] = dark + (channel - dark) * (wanted / found)
-    return restored

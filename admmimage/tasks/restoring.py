@@ -1,83 +1,71 @@
-"""The path that every still-image task takes: units, diagnosis, model, units."""
+"""The path that every still-image task takes: units, one diagnosis, and the model, whole or in tiles."""
 
-import itertools
-from dataclasses import replace
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
-from ..compute.arrays import Array, precision
+from ..compute.arrays import precision
 from ..operators.grid import Grid
-from ..solvers import Solution, State
-from .diagnosis import diagnose, weight_units
+from .diagnosis import diagnose
 from .masks import missing_pixels
-from .model import Model, solve_convex
-from .photons import with_light_of
-from .plug_and_play import solve_plug_and_play
-from .priors import SLIDING_DCT
+from .pieces import Facts, Recipe, with_light
 from .result import Restoration
 from .settings import Settings
+from .survey import Survey
+from .tiling import restore_in_tiles
 from .units import Units, converted, extremes, output_type
+from .weights import weight_units
+from .windows import LARGEST_WHOLE, Source, is_lazy
 
 
 def restore(image: Any, mask: Any, settings: Settings) -> Restoration:
-    pixels = _checks.real_array("the image", image, allow_nan=True)
+    # A periodic model ties the opposite borders together, so it cannot be cut up.
+    is_tiled = np.size(image) > LARGEST_WHOLE and settings.boundary == "open"
+    pixels = image if is_tiled and is_lazy(image) else _checks.real_array("the image", image, allow_nan=True)
     grid = Grid.of(pixels.shape, settings.channel_axis)
-    missing = missing_pixels(mask, grid)
-    units = Units.of(grid, pixels.dtype, extremes(pixels, missing), settings)
+    source = Source(pixels, missing_pixels(mask, grid), grid)
     is_counts = settings.noise == "poisson"
     dtype = output_type(settings.dtype, precision(pixels.dtype) if is_counts else pixels.dtype)
 
-    given = units.to_model(pixels, missing)
+    survey = Survey.of(source) if is_tiled else None
+    units = Units.of(grid, pixels.dtype, survey.extremes if survey else extremes(pixels, source.missing), settings)
+    given = units.to_model(survey.mosaic, survey.missing) if survey else units.to_model(pixels, source.missing)
     found, values = diagnose(given, units, settings)
-    model = found.model
-    solution = solve_model(values, model, units, replace(settings, callback=_in_users_terms(settings, units)))
-    if is_counts:
-        with_light_of(solution.x, values, model.dark)
-    restored = converted(units.from_model(solution.x), dtype)
-    if model.fidelity == "exact":  # bit for bit
-        np.copyto(restored, converted(pixels, dtype), where=grid.from_channels_first(~np.isnan(values)))
+    recipe = Recipe(found, units, settings, precision(pixels.dtype) if is_counts else dtype)
+    if survey:
+        del given, values
+        restored, facts = restore_in_tiles(source, survey, recipe)
+    else:
+        restored, *facts = recipe.restore(pixels, given, values)
 
-    holes = float(np.isnan(given).mean())
+    if is_counts:
+        restored = with_light(restored, np.sum([fact.light for fact in facts], axis=0), float(settings.offset), grid)
+        restored = (
+            restored.map_blocks(converted, dtype, dtype=dtype) if is_lazy(restored) else converted(restored, dtype)
+        )
+    if is_lazy(image) and not is_lazy(restored):
+        import dask.array
+
+        restored = dask.array.from_array(restored, image.chunks)
+    return _restoration(restored, pixels, recipe, facts)
+
+
+def _restoration(restored: Any, pixels: Any, recipe: Recipe, facts: list[Facts]) -> Restoration:
+    model, units, slowest = recipe.found.model, recipe.units, max(facts, key=lambda fact: fact.iterations)
     weights = tuple(weight / unit for weight, unit in zip(model.weights, weight_units(model, units), strict=True))
     return Restoration(
         image=restored,
         psf=model.psf,
-        blur=found.blur,
-        noise=found.noise,
+        blur=recipe.found.blur,
+        noise=recipe.found.noise,
         noise_level=None if model.fidelity == "outliers" else model.noise_level * units.span,
-        impulses=0.0 if values is given else float(np.isnan(values).mean()) - holes,
+        impulses=sum(fact.impulses for fact in facts) / pixels.size,
         weight=weights if len(weights) > 1 else weights[0],
-        iterations=solution.iterations,
-        converged=solution.converged,
-        history=solution.history,
+        iterations=slowest.iterations,
+        converged=all(fact.converged for fact in facts),
+        history=slowest.history,
         _before=pixels,
-        _grid=grid,
-        _holes=holes,
+        _grid=units.grid,
+        _holes=sum(fact.holes for fact in facts) / pixels.size,
     )
-
-
-def solve_model(values: Array, model: Model, units: Units, settings: Settings) -> Solution:
-    if model.fidelity == "exact" and not np.isnan(values).any():
-        return Solution(values, 0, True, {name: np.empty(0) for name in ("primal", "dual", "rho", "time")}, np.sum)
-    if model.priors[0] is SLIDING_DCT:
-        return solve_plug_and_play(values, model, settings, None)
-    if model.priors[0].plug_in:
-        return solve_plug_and_play(values, model, settings, units.on_nominal_range(model.priors[0].plug_in))
-    return solve_convex(values, model, settings)
-
-
-def _in_users_terms(settings: Settings, units: Units) -> Any:
-    """The user's callback, shown one count of iterations over all stages, and x in the image's shape and units."""
-    callback, counter = settings.callback, itertools.count(1)
-    if callback is None:
-        return None
-    picture = (slice(None), *map(slice, units.grid.spatial))
-
-    def shown(state: State) -> Any:
-        view: Any = SimpleNamespace(answer=lambda: units.from_model(state.x[picture]))
-        return callback(replace(state, iteration=next(counter), _solver=view))
-
-    return shown
