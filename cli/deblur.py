@@ -5,13 +5,14 @@ from functools import partial
 
 from .command import Command
 from .options import FILES, MODEL, OPTIONS, SOLVING
-from .stills import run_stills
+from .stills import FOLDERS, run_stills
 
 _ESTIMATED = " Left out, the blur is estimated; gaussian or disk alone estimates within that family."
 
 main = Command(
     "admm-deblur",
-    "Restore a blurred, noisy image. The blur, the noise and the weight are found from it unless they are given.",
+    "Restore a blurred, noisy image. The blur, the noise and the weight are found from it unless they are given."
+    + FOLDERS,
     ("psf", *MODEL, *SOLVING, "save_psf", *FILES),
     partial(run_stills, "deblur"),
     {"psf": replace(OPTIONS["psf"], help=OPTIONS["psf"].help + _ESTIMATED)},

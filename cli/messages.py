@@ -6,12 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from admmimage.batch.text import printable
+
 Advance = Callable[[float], None]
-
-
-def printable(text: str) -> str:
-    """A file name may hold control codes, which a terminal would obey."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def say(text: str) -> None:

@@ -18,6 +18,12 @@ def _one_or_more(text: str) -> float | tuple[float, ...]:
     return numbers[0] if len(numbers) == 1 else numbers
 
 
+def _positive(number: int) -> int:
+    if number < 1:
+        raise ValueError(f"it must be at least 1, not {number}")
+    return number
+
+
 def _or_words(parse: Callable[[str], Any]) -> Callable[[str], Any]:
     return lambda text: None if text.lower() == "none" else text if text == "auto" else parse(text)
 
@@ -47,7 +53,7 @@ OPTIONS = {
     "prior": Option(str, "NAME", "auto, tv, hessian, wavelet, dct, or a sum such as tv+wavelet."),
     "weight": Option(str, "W[,W]", "The weight of each prior. More is smoother.", _one_or_more),
     "boundary": Option(str, "KIND", "open (the scene goes on past the frame) or periodic."),
-    "mask": Option(Path, "FILE", "An image that is nonzero where pixels are missing."),
+    "mask": Option(Path, "PATH", "An image that is nonzero where pixels are missing, or a folder of them."),
     "data_range": Option(str, "LOW,HIGH", "The values of black and white.", _numbers),
     "bounds": Option(str, "LOW,HIGH", "Limits on the result, or auto, or none.", _or_words(_numbers)),
     "dtype": Option(str, "TYPE", "The type of the result, such as uint16 or float32. Values keep their scale."),
@@ -61,18 +67,24 @@ OPTIONS = {
     "missing": Option(float, "FRACTION", "Black out this fraction of the pixels."),
     "scratches": Option(int, "N", "Black out this many straight scratches."),
     "hole": Option(int, "SIDE", "Black out one square of this side."),
-    "save_mask": Option(Path, "FILE", "Also write the mask of the holes, for admm-inpaint."),
+    "save_mask": Option(Path, "PATH", "Also write the mask of the holes, for admm-inpaint."),
     "seed": Option(int, "N", "The seed of the random damage."),
-    "save_psf": Option(Path, "FILE", "Also write the kernel, as .txt, .csv, .npy, .tif or .png."),
-    "plot": Option(Path, "FILE", "Also write a figure of before, after, the kernel and the convergence."),
+    "save_psf": Option(Path, "PATH", "Also write the kernel, as .txt, .csv, .npy, .tif or .png."),
+    "plot": Option(Path, "PATH", "Also write a figure of before, after, the kernel and the convergence."),
     "threshold": Option(float, "LEVEL", "How far from the background a pixel has moved, in the frames' units."),
     "window": Option(int, "FRAMES", "Frames to fit at once. What stays for half of them becomes background."),
     "save_foreground": Option(Path, "CLIP", "Also write what moved, on black, as a video, a stack or a folder."),
-    "max_pixels": Option(int, "N", "Refuse a file that declares more pixels than this (default: a billion)."),
-    "overwrite": Option(bool, None, "Allow OUTPUT to replace INPUT."),
+    "max_pixels": Option(
+        int, "N", "Refuse a file that declares more pixels than this (default: a billion).", _positive
+    ),
+    "report": Option(Path, "FILE", "Also write a web page with before, after and the findings for each file."),
+    "json": Option(Path, "FILE", "Also write the findings as JSON; - is standard output."),
+    "workers": Option(int, "N", "The processes, and cores, that work on a folder (default: all cores).", _positive),
+    "scheduler": Option(str, "ADDRESS", "Spread files and tiles over the Dask cluster at this address."),
+    "overwrite": Option(bool, None, "Allow OUTPUT to replace INPUT. In another folder, redo files that are done."),
     "quiet": Option(bool, None, "Say nothing unless something goes wrong."),
 }
 
 MODEL = ("noise", "noise_level", "offset", "spacing", "prior", "weight", "boundary", "mask", "data_range", "bounds")
 SOLVING = ("dtype", "channel_axis", "solver", "tol", "max_iter", "plot")
-FILES = ("overwrite", "quiet")
+FILES = ("report", "json", "workers", "scheduler", "max_pixels", "overwrite", "quiet")

@@ -1,5 +1,6 @@
 """One task on one file."""
 
+import os
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import io, psf, tasks
+from .. import _checks, io, psf, tasks
 from ..compute.arrays import Array
 from ..estimate.blur import FAMILIES
 from ..io.atomic import file_error
@@ -27,6 +28,7 @@ class Job:
     max_pixels: int = 10**9
 
     def __post_init__(self) -> None:
+        _checks.count("max_pixels", self.max_pixels)
         self.kernel(3)
         if self.task == "degrade":
             _degraded(np.zeros((1, 1)), None, 0, self.keywords | {"psf": None, "channel_axis": None})
@@ -39,6 +41,11 @@ class Job:
             return None
         is_isotropic = spec.startswith("gaussian:") and "," not in spec
         return psf.parse(spec, 2 if is_isotropic else dimensions)
+
+    @property
+    def kernel_file(self) -> Path | None:
+        spec = self.keywords.get("psf")
+        return Path(spec) if spec and os.path.isfile(spec) else None
 
     @property
     def is_volumetric(self) -> bool:

@@ -16,9 +16,13 @@ class Refused(Exception):
     """A cause that is already worded for the user, and lacks only the file's name."""
 
 
+class TooLarge(Refused):
+    """The file declares more pixels than the limit."""
+
+
 def check_size(pixels: int, max_pixels: float) -> None:
     if pixels > max_pixels:
-        raise Refused(f"it declares {pixels:,} pixels, more than the limit of {max_pixels:,.0f}")
+        raise TooLarge(f"it declares {pixels:,} pixels, more than the limit of {max_pixels:,.0f}")
     if pixels <= 0:
         raise Refused("it has no pixels")
 

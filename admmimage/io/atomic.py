@@ -1,6 +1,7 @@
 """Outputs that appear whole or not at all, and the error that every file problem becomes."""
 
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -46,21 +47,42 @@ def _obstacle(path: Path) -> str | None:
     return None if os.access(path, os.W_OK) else "it is read-only"
 
 
+def partial_name(target: Path, suffix: str | None = None) -> Path:
+    """A new hidden name beside `target`, for a file that is not yet whole."""
+    # A shortened stem leaves room for the token when the name is as long as a name can be.
+    return target.with_name(f".{target.stem[:32]}.{os.urandom(6).hex()}.partial{suffix or target.suffix}")
+
+
+def remove_partials(folder: Path) -> None:
+    """Remove what killed writers left in `folder`."""
+    with suppress(OSError):
+        for name in os.listdir(folder):
+            if re.fullmatch(r"\..*\.[0-9a-f]{12}\.partial(\.[^.]*)?", name, re.DOTALL):
+                with suppress(OSError):
+                    (folder / name).unlink()
+
+
+def publish(temporary: Path, target: Path) -> None:
+    """Rename a whole file. It takes the permissions of the file that it replaces."""
+    with suppress(OSError):  # there may be nothing to replace, or no permissions on this file system
+        temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+    try:
+        temporary.replace(target)
+    except OSError as error:
+        raise file_error("write", target, error) from error
+
+
 @contextmanager
 def whole_file(path: PathLike) -> Iterator[Path]:
     """Yield a hidden, empty file beside `path`, which becomes `path` on success and is removed otherwise."""
     check_writable(path)
-    target = Path(path)
-    # A shortened stem leaves room for the token when the name is as long as a name can be.
-    temporary = target.with_name(f".{target.stem[:32]}.{os.urandom(6).hex()}.partial{target.suffix}")
+    temporary = partial_name(Path(path))
     try:
         temporary.touch(exist_ok=False)
         yield temporary
         with temporary.open("r+b") as file:
             os.fsync(file.fileno())
-        with suppress(OSError):  # there may be nothing to replace, or no permissions on this file system
-            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-        temporary.replace(target)
+        publish(temporary, Path(path))
     except FileError:
         raise
     except OSError as error:

@@ -1,0 +1,105 @@
+"""What a folder's earlier runs finished: one line of JSON for each file, only ever appended to."""
+
+import hashlib
+import json
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ..io.atomic import FileError, file_error
+from .items import Fingerprint, Item, Record
+from .jobs import Job
+
+NAME, FORMAT = ".admmimage-journal.jsonl", 1
+_KEPT = ("name", "summary", "notes", "seconds", "results", "kernel", "views")
+
+
+class Journal:
+    """Holds its folder against other runs until it is closed."""
+
+    def __init__(self, folder: Path, job: Job, in_place: bool) -> None:
+        self._path, self._in_place = folder / NAME, in_place
+        self._digests: dict[Path, str] = {}
+        self._job = {"task": job.task, **job.keywords}
+        if job.kernel_file:
+            self._job["psf"] = self._digest(job.kernel_file)
+        self._earlier: dict[str, tuple[str, Record]] = {}
+        self._is_torn = False
+        try:
+            self._file = self._path.open("ab", buffering=0)
+        except OSError as error:
+            raise file_error("write", self._path, error) from error
+        try:
+            self._lock()
+            self._load()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise file_error("write", self._path.parent, "another run is writing there") from None
+            except OSError:  # some network file systems have no locks
+                pass
+
+    def _load(self) -> None:
+        with self._path.open("rb") as lines:
+            for line in lines:
+                self._is_torn = not line.endswith(b"\n")
+                with suppress(ValueError, TypeError, KeyError, AttributeError):  # a torn line costs only its file
+                    self._remember(json.loads(line))
+
+    def _remember(self, entry: dict[str, Any]) -> None:
+        if entry["format"] > FORMAT:
+            cause = f"it has format {entry['format']}, from a newer admmimage; upgrade, or delete it to start again"
+            raise file_error("resume from", self._path, cause)
+        record = Record(status="skipped", **{key: entry[key] for key in _KEPT})
+        record.fingerprints = {role: Fingerprint(**fields) for role, fields in entry["files"].items()}
+        self._earlier[record.name] = entry["settings"], record
+
+    def _digest(self, path: Path) -> str:
+        if path not in self._digests:
+            self._digests[path] = Fingerprint.of(path).sha256
+        return self._digests[path]
+
+    def settings(self, item: Item) -> str:
+        """Kernels and masks count by their contents when first asked for, not by their names."""
+        settings = [self._job, item.mask and self._digest(item.mask)]
+        return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
+
+    def finished(self, item: Item) -> Record | None:
+        """The earlier record, if doing the item again would change nothing."""
+        settings, record = self._earlier.get(item.name, (None, None))
+        try:
+            if record is None or settings != self.settings(item):
+                return None
+        except FileError:
+            return None
+        # In place the input is gone, and what counts is that the file is our output.
+        files = {"image": item.source} if self._in_place else {"input": item.source, **item.outputs}
+        known = record.fingerprints
+        return record if all(role in known and known[role].matches(path) for role, path in files.items()) else None
+
+    def add(self, item: Item, record: Record) -> None:
+        entry = {"format": FORMAT, **{key: getattr(record, key) for key in _KEPT}, "settings": self.settings(item)}
+        entry["files"] = {role: fingerprint._asdict() for role, fingerprint in record.fingerprints.items()}
+        line = b"\n" * self._is_torn + json.dumps(entry, allow_nan=False).encode() + b"\n"
+        self._is_torn = True
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+            if self._in_place:  # elsewhere, a line lost in a power cut only repeats some work
+                os.fsync(self._file.fileno())
+        except OSError as error:
+            raise FileError(f"{file_error('write', self._path, error)}, so {item.source} is not done") from error
+        self._is_torn = False

@@ -1,0 +1,44 @@
+"""--report and --json"""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from admmimage.batch.folders import real
+from admmimage.batch.items import Item, Record
+from admmimage.batch.jobs import Job
+from admmimage.batch.report import as_page
+from admmimage.batch.summary import as_json
+from admmimage.io import IMAGE_SUFFIXES
+from admmimage.io.atomic import check_writable, whole_file
+
+from .command import WrongCall
+from .request import STANDARD_OUTPUT, Request
+
+
+def check_accounts(request: Request, items: Sequence[Item]) -> None:
+    """Before the work, so that a night's run does not end in a wrong name."""
+    for account in request.accounts:
+        if account.suffix.lower() in IMAGE_SUFFIXES or any(
+            real(account) == real(path)
+            for item in items
+            for path in (item.source, *item.outputs.values())
+            if path.name == account.name
+        ):
+            raise WrongCall(f"{account} is an image's name: give the report or the JSON another")
+        check_writable(account)
+
+
+def _write(path: Path, text: str) -> None:
+    with whole_file(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+
+
+def write_accounts(job: Job, request: Request, items: Sequence[Item], records: Sequence[Record]) -> None:
+    if request.json == STANDARD_OUTPUT:
+        sys.stdout.write(as_json(job, items, records))
+        sys.stdout.flush()
+    elif request.json:
+        _write(request.json, as_json(job, items, records))
+    if request.report:
+        _write(request.report, as_page(job, records))

@@ -1,0 +1,91 @@
+"""A still-image command on one file or on a folder, and what it says meanwhile."""
+
+from contextlib import closing
+from functools import partial
+from typing import Any
+
+from admmimage import io
+from admmimage.batch.folders import Masks, plan
+from admmimage.batch.items import Item, Record
+from admmimage.batch.jobs import Job
+from admmimage.batch.pool import in_processes
+from admmimage.batch.previews import preview_side
+from admmimage.batch.remote import on_cluster
+from admmimage.batch.runs import FolderRun, make_folder, run_file
+from admmimage.batch.summary import tally
+from admmimage.io.atomic import file_error
+from admmimage.io.kernels import check_kernel_output
+from admmimage.tasks.plotting import check_figure_output
+
+from .accounts import check_accounts
+from .command import WrongCall
+from .messages import progress_bar, say, solver_progress
+from .paths import is_same
+from .request import Request
+
+_CHECKS = {"image": io.check_output, "psf": check_kernel_output, "mask": io.check_output, "plot": check_figure_output}
+
+
+def _tell(job: Job, request: Request, item: Item, record: Record) -> None:
+    if record.error:
+        say(f"admm-{job.task}: {record.error}")
+    if record.summary and not request.quiet:
+        say(f"{item.source}: {record.summary}")
+    for note in record.notes:  # a loss is reported even under --quiet
+        say(f"{item.outputs['image']}: {note}")
+
+
+def run_one(job: Job, request: Request) -> tuple[list[Item], list[Record]]:
+    source, target = request.source, request.outputs["image"]
+    if target.suffix.lower() not in io.IMAGE_SUFFIXES:
+        if not source.exists():  # more likely a mistyped folder than a mistyped extension
+            raise file_error("read", source, "no such file or folder")
+        raise WrongCall(f"cannot write {target}: its extension is not one of {', '.join(sorted(io.IMAGE_SUFFIXES))}")
+    for role, path in request.outputs.items():
+        _CHECKS[role](path)
+    item = Item(source.name, source, request.outputs, request.mask)
+    if request.mask and request.mask.is_dir():
+        item = Masks(request.mask).given_to(item)
+        if item.mask and any(is_same(item.mask, path) for path in request.outputs.values()):
+            raise WrongCall(f"the output {item.mask} is also an input: give another name")
+    check_accounts(request, [item])
+    with progress_bar(source.name, request.quiet) as advance:
+        record = run_file(job, item, preview_side(1) if request.report else None, solver_progress(advance))
+    _tell(job, request, item, record)
+    return [item], [record]
+
+
+def _planned(job: Job, request: Request) -> list[Item]:
+    for folder in request.outputs.values():
+        if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in io.IMAGE_SUFFIXES):
+            raise WrongCall(f"{request.source} is a folder, so {folder} must be a folder too")
+    if request.mask and not request.mask.is_dir():
+        io.read(request.mask, job.max_pixels)  # one error now, not one for each file
+    seed = job.keywords.get("seed", 0) if job.task == "degrade" else None
+    items = plan(request.source, request.outputs, request.mask, seed, filter(None, [job.kernel_file]))
+    if not items:
+        raise file_error(job.task, request.source, "it holds no images")
+    make_folder(request.outputs["image"])
+    check_accounts(request, items)
+    return items
+
+
+def run_folder(job: Job, request: Request, client: Any) -> tuple[list[Item], list[Record]]:
+    items, target = _planned(job, request), request.outputs["image"]
+    spread = partial(on_cluster, client=client) if client else partial(in_processes, workers=request.workers)
+    with closing(FolderRun(job, items, target, is_same(request.source, target), request.overwrite)) as run:
+        settled = len(run.records)
+        for item in items:
+            if item.name in run.records and run.records[item.name].error:
+                _tell(job, request, item, run.records[item.name])
+        with progress_bar(f"{request.source}: {len(run.to_do):,} to do", request.quiet) as advance:
+
+            def on_record(item: Item, record: Record) -> None:
+                _tell(job, request, item, record)
+                advance((len(run.records) - settled) / len(run.to_do))
+
+            run.work(spread, preview_side(len(items)) if request.report else None, on_record)
+    records = [run.records[item.name] for item in items]
+    if not request.quiet or any(record.error for record in records):
+        say(f"{request.source}: {tally(records)}")
+    return items, records
