@@ -81,7 +81,7 @@ OPTIONS = {
     "json": Option(Path, "FILE", "Also write the findings as JSON; - is standard output."),
     "workers": Option(int, "N", "The processes, and cores, that work on a folder (default: all cores).", _positive),
     "scheduler": Option(str, "ADDRESS", "Spread files and tiles over the Dask cluster at this address."),
-    "overwrite": Option(bool, None, "Allow OUTPUT to replace INPUT. In another folder, redo files that are done."),
+    "overwrite": Option(bool, None, "Allow OUTPUT to replace INPUT."),
     "quiet": Option(bool, None, "Say nothing unless something goes wrong."),
 }
 

@@ -9,7 +9,10 @@ from .command import FILE_FAILED, WrongCall
 from .paths import check_distinct
 from .request import Request
 
-FOLDERS = " INPUT and OUTPUT are both files or both folders; with folders, so are the further images and kernels."
+FOLDERS = (
+    " INPUT and OUTPUT are both files or both folders; with folders, so are the further images and kernels."
+    " A folder's run resumes where it stopped, unless --overwrite is given."
+)
 
 
 def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -> int:
