@@ -11,11 +11,23 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import functions, io, models, operators, psf, solvers
     from .solvers import DivergenceError, Solution, solve
-    from .tasks import Restoration, Video, deblur, degrade, denoise, extract_background, inpaint, random_mask
+    from .tasks import (
+        BlurEstimate,
+        Restoration,
+        Video,
+        deblur,
+        degrade,
+        denoise,
+        estimate_psf,
+        extract_background,
+        inpaint,
+        random_mask,
+    )
 
 __version__ = "1.0.0"
 
 __all__ = [
+    "BlurEstimate",
     "DivergenceError",
     "Restoration",
     "Solution",
@@ -23,6 +35,7 @@ __all__ = [
     "deblur",
     "degrade",
     "denoise",
+    "estimate_psf",
     "extract_background",
     "functions",
     "inpaint",
@@ -35,18 +48,17 @@ __all__ = [
     "solvers",
 ]
 
-_HOMES = {
-    "solvers": ("DivergenceError", "Solution", "solve"),
-    "tasks": ("Restoration", "Video", "extract_background", "deblur", "degrade", "denoise", "inpaint", "random_mask"),
-}
+_PACKAGES = ("functions", "io", "models", "operators", "psf", "solvers")
+_HOMES = {"DivergenceError": "solvers", "Solution": "solvers", "solve": "solvers"}  # the rest are in tasks
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `--help` waits for neither Numba nor FFTW."""
     if name not in __all__:
         raise AttributeError(f"module 'admmimage' has no attribute {name!r}")
-    home = next((home for home, names in _HOMES.items() if name in names), None)
-    return getattr(import_module(f".{home}", __name__), name) if home else import_module(f".{name}", __name__)
+    if name in _PACKAGES:
+        return import_module(f".{name}", __name__)
+    return getattr(import_module(f".{_HOMES.get(name, 'tasks')}", __name__), name)
 
 
 def __dir__() -> list[str]:

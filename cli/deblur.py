@@ -7,7 +7,7 @@ from .command import Command
 from .options import FILES, MODEL, OPTIONS, SOLVING
 from .stills import FOLDERS, run_stills
 
-_ESTIMATED = " Left out, the blur is estimated; gaussian or disk alone estimates within that family."
+_ESTIMATED = " Left out, the blur is estimated; gaussian, disk, motion or shake alone estimates within that family."
 
 main = Command(
     "admm-deblur",

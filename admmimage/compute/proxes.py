@@ -10,7 +10,7 @@ import numpy as np
 from .arrays import Array
 from .jit import FOUR, HALF, ONE, ZERO, kernel
 
-ABSOLUTE, SQUARE, POISSON, EQUAL, BOX, GROUP = range(6)
+ABSOLUTE, SQUARE, POISSON, EQUAL, BOX, GROUP, COUNT = range(7)
 
 
 @kernel
@@ -50,7 +50,7 @@ def _prox_about(kind: int, v: Array, b: Array, settings: Array) -> None:
 
 
 @kernel
-def _shrink_groups(v: Array, t: float, factor: Array) -> None:
+def _shrink_groups(v: Array, t: float, is_hard: bool, factor: Array) -> None:
     components, width = v.shape
     factor.fill(0)
     for c in range(components):
@@ -58,7 +58,8 @@ def _shrink_groups(v: Array, t: float, factor: Array) -> None:
             factor[i] += v[c, i] * v[c, i]
     for i in range(width):
         length = math.sqrt(factor[i])
-        factor[i] = ONE - t / length if length > t else ZERO
+        soft = ONE - t / length if length > t else ZERO
+        factor[i] = (ONE if HALF * factor[i] > t else ZERO) if is_hard else soft
     for c in range(components):
         for i in range(width):
             v[c, i] *= factor[i]
@@ -68,8 +69,8 @@ def _shrink_groups(v: Array, t: float, factor: Array) -> None:
 def prox_row(kind: int, v: Array, center: Array, row: int, settings: Array, spare: Array) -> None:
     """Replace one row, (components, width), by its prox. An empty `center` means zero; `spare` starts as zeros."""
     components, width = v.shape
-    if kind == GROUP:
-        _shrink_groups(v, settings[0], spare)
+    if kind in (GROUP, COUNT):
+        _shrink_groups(v, settings[0], kind == COUNT, spare)
     elif kind == BOX:
         low, high = settings[1], settings[2]
         for c in range(components):

@@ -11,13 +11,20 @@ from .fill import filled
 CROP_SIDES = (4096, 512, 128)  # for 1, 2 and 3 dimensions
 
 
-def busiest_planes(image: Array, side: int, most: int) -> Array:
-    """Up to `most` grey crops of up to `side` pixels, as (crops, *spatial), with NaN filled in."""
-    starts = [np.linspace(0, max(n - side, 0), min(-(-n // side), 8)).astype(int) for n in image.shape[1:]]
-    crops = [image[(slice(None), *(slice(s, s + side) for s in corner))] for corner in itertools.product(*starts)]
-    if len(crops) > most:
-        crops = sorted(crops, key=edge_strength, reverse=True)[:most]
-    crops = [crop for crop in crops if not np.isnan(crop).all()] or [image]
+def busiest_crops(image: Array, side: int, most: int) -> list[Array]:
+    """Up to `most` crops of up to `side` pixels, the busiest first. An image that is little larger stays whole."""
+    sides = [n if n < 1.25 * side else side for n in image.shape[1:]]
+    starts = [
+        np.linspace(0, n - s, min(-(-n // s), 8)).astype(int) for n, s in zip(image.shape[1:], sides, strict=True)
+    ]
+    corners = itertools.product(*starts)
+    crops = [image[(slice(None), *map(slice, corner, np.add(corner, sides)))] for corner in corners]
+    crops = [crop for crop in crops if not np.isnan(crop).all()] or crops[:1]
+    return sorted(crops, key=edge_strength, reverse=True)[:most] if len(crops) > 1 else crops
+
+
+def grey_planes(crops: list[Array]) -> Array:
+    """(crops, *spatial), with NaN filled in."""
     return np.array([filled(crop, refinements=12).mean(axis=0) for crop in crops], np.float32)
 
 

@@ -1,4 +1,4 @@
-"""Power spectra, and what they tell of a blur and of the noise."""
+"""Power spectra, and what they tell of a round blur."""
 
 import functools
 from collections.abc import Callable
@@ -9,10 +9,11 @@ from ..compute.arrays import Array
 from ..compute.fft import transfer_function
 from ..operators.grid import Grid
 
+Transfer = Callable[[Array, float], Array]
+
 _SLOPES = np.arange(-0.4, 1.5, 0.2)  # a scene's power falls as frequency^−(dimensions + slope)
 _USUAL_SLOPE, _SLOPE_SPREAD = 0.5, 0.35
 _OWN_BLUR = 0.5  # the σ that even a sharp photo has, from its lens and pixels
-_BAND = 0.06, 0.25  # cycles a pixel
 
 
 def taper(shape: tuple[int, ...]) -> Array:
@@ -46,10 +47,27 @@ class RadialSpectrum:
         colours *= np.median(self.power[top] / colours[:, top], axis=1, keepdims=True)
         self._floors = (np.array([0.03, 0.3, 0.6, 0.8, 1, 1.25])[:, None, None] * colours).reshape(-1, len(self.power))
 
-    def misfit(self, transfer: Callable[[Array], Array]) -> float:
+    def best_gaussian(self, largest: float) -> tuple[float, float]:
+        """The least misfit, and the σ that gives it."""
+        return self._best(lambda f, sigma: np.exp(-2 * (np.pi * sigma * f) ** 2), np.geomspace(0.4, largest, 20))
+
+    def best_disk(self, largest: float) -> tuple[float, float]:
+        """The least misfit, and the radius that gives it."""
+        from scipy.special import j1
+
+        return self._best(
+            lambda f, r: j1(2 * np.pi * r * f) / (np.pi * r * f) * np.sinc(f), np.geomspace(1, largest, 80)
+        )
+
+    def _best(self, transfer: Transfer, sizes: Array) -> tuple[float, float]:
+        best = int(np.argmin([self._misfit(transfer, size) for size in sizes]))
+        finer = np.geomspace(sizes[max(best - 1, 0)], sizes[min(best + 1, len(sizes) - 1)], 11)
+        return min((self._misfit(transfer, size), float(f"{size:.3g}")) for size in finer)
+
+    def _misfit(self, transfer: Transfer, size: float) -> float:
         """Whittle's negative log-likelihood for each ring, at the best slope, amplitude and floor."""
         f, step = self.frequency, np.diff(self.frequency).mean()
-        gain = np.mean([transfer(f + shift * step) ** 2 for shift in (-0.7, 0, 0.7)], axis=0)
+        gain = np.mean([transfer(f + shift * step, size) ** 2 for shift in (-0.7, 0, 0.7)], axis=0)
         shape = gain * np.exp(-((2 * np.pi * _OWN_BLUR * f) ** 2)) * (f / 0.05) ** -(self.dimensions + _SLOPES[:, None])
         scale = np.mean(self.power[:4] / shape[:, :4], axis=1)[:, None, None]
         floors = self._floors
@@ -64,48 +82,9 @@ class RadialSpectrum:
         return float(np.min(cost + 0.001 * ((_SLOPES - _USUAL_SLOPE) / _SLOPE_SPREAD) ** 2))
 
 
-def coloured_noise_level(planes: Array, psf: Array) -> float:
-    """The level of the noise at middle frequencies, seen through the gaps in the kernel's spectrum.
-
-    Resampling and compression drain the highest frequencies, where noise is usually measured, while the noise
-    that deblurring amplifies lies lower. There power = scene × |K|² + noise. The scene's part is taken as constant
-    within a small cell, so a kernel with no gaps gives no evidence, and the answer is 0.
-    """
-    shape, axes = planes.shape[1:], range(planes.ndim - 1)
-    if psf.ndim != 2 or min(shape) < max(64, 3 * max(psf.shape)) or not _has_gaps(psf):
-        return 0.0
-    rows, columns = Grid(shape, None).frequencies()
-    window = taper(shape)
-    leak = np.fft.irfftn(abs(np.fft.rfftn(window)) ** 2, shape, axes) / (window**2).sum()
-    own = np.fft.irfftn(abs(np.fft.rfftn(psf, shape, axes)) ** 2, shape, axes)
-    radius, angle = np.hypot(rows, columns), np.arctan2(rows, columns)
-    band = (radius > _BAND[0]) & (radius < _BAND[1])
-    gain = (np.fft.rfftn(own * leak).real.clip(1e-12) / np.maximum(radius, 0.01) ** 2.5)[band]
-    power = periodogram(planes)[band] + 1e-20
-    ring, sector = np.log(radius[band] / _BAND[0]) / np.log(1.3), (angle[band] / np.pi + 0.5) * 12
-    cell = 13 * ring.astype(int) + sector.astype(int)
-    levels, costs = np.geomspace(3e-4, 0.1, 30), []
-    scene = np.bincount(cell, power) / np.bincount(cell, gain).clip(1e-30)
-    for level in levels:
-        for _ in range(6):
-            model = scene[cell] * gain + level**2
-            scene = scene * np.bincount(cell, gain * power / model**2) / np.bincount(cell, gain / model).clip(1e-30)
-        model = scene[cell] * gain + level**2
-        costs.append(np.mean(np.log(model) + power / model))
-    return float(levels[np.argmin(costs)])
-
-
 def keeps_fine_detail(psf: Array) -> bool:
     """Whether much of the kernel's energy lies at high frequencies, as a streak's does and a round blur's does not."""
     if psf.ndim != 2:
         return False
     gain = abs(transfer_function(psf, (128, 128))) ** 2
     return bool(gain[np.hypot(*Grid((128, 128), None).frequencies()) > 0.3].mean() > 0.08 * gain.mean())
-
-
-def _has_gaps(psf: Array) -> bool:
-    """Whether the kernel's spectrum, at middle frequencies, often dips far below what it regains further out."""
-    radius = np.hypot(*Grid((128, 128), None).frequencies()).ravel()
-    outwards = np.argsort(radius)[: np.count_nonzero(radius < _BAND[1])]
-    gain = abs(transfer_function(psf, (128, 128))).ravel()[outwards] ** 2
-    return bool(np.mean(gain < 0.2 * np.maximum.accumulate(gain[::-1])[::-1]) > 0.03)

@@ -3,8 +3,21 @@
 from .base import Function, Problem
 from .denoiser import Denoiser
 from .losses import Poisson
-from .norms import L1, L21, SquaredL2
+from .norms import L1, L20, L21, SquaredL2
 from .sets import Box, Equal, L2Ball
 from .spectral import Nuclear
 
-__all__ = ["L1", "L21", "Box", "Denoiser", "Equal", "Function", "L2Ball", "Nuclear", "Poisson", "Problem", "SquaredL2"]
+__all__ = [
+    "L1",
+    "L20",
+    "L21",
+    "Box",
+    "Denoiser",
+    "Equal",
+    "Function",
+    "L2Ball",
+    "Nuclear",
+    "Poisson",
+    "Problem",
+    "SquaredL2",
+]

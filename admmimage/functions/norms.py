@@ -58,3 +58,20 @@ class L21(Pointwise):
 
     def value(self, x: Array) -> float:
         return float(np.sqrt(np.square(x).sum(axis=0)).sum(dtype=np.float64))
+
+
+class L20(Pointwise):
+    """The number of p with x[:, p] ≠ 0. Its prox keeps v[:, p] where ‖v[:, p]‖² > 2t. It is not convex.
+
+    >>> L20().prox(np.array([[3.0, 0.3], [4.0, 0.4]]), 2.5)
+    array([[3., 0.],
+           [4., 0.]])
+    """
+
+    is_convex = False
+    _kind = proxes.COUNT
+    _groups_first_axis = True
+    _degree = 0.0
+
+    def value(self, x: Array) -> float:
+        return float(np.count_nonzero(x.any(axis=0)))

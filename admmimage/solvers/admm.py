@@ -19,10 +19,12 @@ class ADMM(Splitting):
     h = αAx + (1 − α)z
     z = prox(h + u)
     u = u + τ(h − z)
+
+    With τ = 0 and a growing ρ, this is half-quadratic splitting.
     """
 
     def __init__(self, problem: Problem, dual_step: float = 1.0, **options: Any) -> None:
-        self.dual_step = _checks.number("dual_step", dual_step, 0, GOLDEN_RATIO, strict=True)
+        self.dual_step = _checks.number("dual_step", dual_step, 0, math.nextafter(GOLDEN_RATIO, 0))
         if self.dual_step > 1 and options.setdefault("relaxation", 1.0) > 1:
             raise ValueError("relaxation and dual_step cannot both be above 1")
         super().__init__(problem, **options)

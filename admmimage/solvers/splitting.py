@@ -57,9 +57,12 @@ class Splitting(Solver):
         relaxation: float = 1.7,
         adapt: bool = True,
         transfer: bool = False,
+        growth: float = 1.0,
     ) -> None:
         super().__init__(problem)
         self.relaxation = _checks.number("relaxation", relaxation, 0, 2, strict=True)
+        self.growth = _checks.number("growth", growth, 1)
+        adapt = adapt and self.growth == 1
         self.x = first_iterate(problem, x0)
         penalties = first_penalties(problem.terms, self.x, rho)
         terms = [(term, penalty) for term, penalty in zip(problem.terms, penalties, strict=True) if term.weight]
@@ -84,6 +87,7 @@ class Splitting(Solver):
         self._least_size = (1e-6 if has_data else 1e-2) * norm(self.x)
         self._stiffness = sum(guesses[term] * (term.operator.norm() if term.operator else 1) ** 2 for term, _ in terms)
         self._defect = self._largest_force = 0.0
+        self._largest_penalties = [1e8 * split.rho for split in self.splits]
 
     def _squares_of(self, terms: list[tuple[Term, float]]) -> list[tuple[Term, Square]]:
         absorb = not all(is_quadratic(term) for term, _ in terms)
@@ -116,6 +120,8 @@ class Splitting(Solver):
             if balance.is_due():
                 reach = self.system.inertia * split.sample_reach()
                 split.set_penalty(balance.next_penalty(split.rho, *split.sample(), reach))
+        for split, limit in zip(self.splits, self._largest_penalties, strict=True):
+            split.set_penalty(min(self.growth * split.rho, limit) if self.growth > 1 else split.rho)
         return residuals
 
     def _residuals(self, norms: list[Norms]) -> Residuals:

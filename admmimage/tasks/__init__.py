@@ -1,6 +1,7 @@
 """Arrays in, results out."""
 
-from .deblurring import deblur
+from ..estimate.blur import BlurEstimate
+from .deblurring import deblur, estimate_psf
 from .degrading import degrade
 from .denoising import denoise
 from .inpainting import inpaint
@@ -8,4 +9,15 @@ from .masks import random_mask
 from .result import Restoration
 from .video import Video, extract_background
 
-__all__ = ["Restoration", "Video", "deblur", "degrade", "denoise", "extract_background", "inpaint", "random_mask"]
+__all__ = [
+    "BlurEstimate",
+    "Restoration",
+    "Video",
+    "deblur",
+    "degrade",
+    "denoise",
+    "estimate_psf",
+    "extract_background",
+    "inpaint",
+    "random_mask",
+]

@@ -5,9 +5,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike, DTypeLike
 
+from .. import _checks
+from ..estimate.blur import FAMILIES, BlurEstimate
 from ..operators.grid import ChannelAxis
 from ..solvers.loop import Callback
-from .restoring import restore
+from .diagnosis import diagnose
+from .restoring import examine, restore
 from .result import Restoration
 from .settings import Settings
 from .units import Interval
@@ -52,3 +55,29 @@ def deblur(
     """
     keywords = {name: value for name, value in locals().items() if name not in ("image", "mask")}
     return restore(image, mask, Settings("deblur", **keywords))
+
+
+def estimate_psf(
+    image: ArrayLike,
+    family: str | None = None,
+    *,
+    noise: str | None = "auto",
+    mask: ArrayLike | None = None,
+    spacing: Sequence[float] | None = None,
+    channel_axis: ChannelAxis = "auto",
+) -> BlurEstimate:
+    """The kernel k that `deblur` would use for b = k ∗ x + noise, with its family and a confidence from 0 to 1.
+
+    `family` limits the search to "gaussian", "disk", "motion" or "shake". Otherwise the simplest kernel that
+    the evidence supports is chosen, and the family is "none" if the image is sharp or no kernel is credible.
+
+    >>> import numpy as np
+    >>> from admmimage import degrade
+    >>> sharp = np.kron(np.random.default_rng(0).random((12, 12)), np.ones((11, 11)))
+    >>> estimate_psf(sharp).family, estimate_psf(degrade(sharp, "disk:3", noise_level=0.002)).family
+    ('none', 'disk')
+    """
+    _checks.choice("family", family, (None, *FAMILIES))
+    settings = Settings("deblur", family, noise=noise, spacing=spacing, channel_axis=channel_axis)
+    _, _, units, given = examine(image, mask, settings)
+    return diagnose(given, units, settings)[0].blur

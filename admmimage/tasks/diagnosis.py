@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..compute.arrays import Array, thinned
-from ..estimate.blur import FAMILIES, estimate_blur
+from ..compute.arrays import Array, norm, thinned
+from ..estimate.blur import FAMILIES, BlurEstimate, estimate_blur
 from ..estimate.clipping import Impulses
-from ..estimate.crops import busiest_planes, contrast
+from ..estimate.crops import busiest_crops, contrast, grey_planes
+from ..estimate.evidence import coloured_noise_level
 from ..estimate.impulses import find_spikes
 from ..estimate.noise import photon_noise, white_noise_level
 from ..estimate.outliers import has_outliers
-from ..estimate.spectrum import coloured_noise_level
 from ..estimate.weight import weight_for_outliers
 from ..operators.differences import checked_spacing
 from .cleaning import Outliers, without_spikes
@@ -26,7 +26,7 @@ from .weights import with_weights
 # Noise below this share of the contrast is left in an image that has no blur, unless removing it is the only job.
 _HARMLESS_NOISE = {"deblur": 0.1, "denoise": 0.04, "inpaint": 0.0}
 # No blur is known exactly, least of all an estimated one, and its error acts as noise of this share of the contrast.
-_KERNEL_ERROR = {"given": 0.004, "estimated": 0.008}
+_KERNEL_ERROR = {"given": 0.004, "none": 0.0, "gaussian": 0.008, "disk": 0.006, "motion": 0.015, "shake": 0.035}
 _CORRELATION_COST = 1.8  # correlated noise is stronger still below the band where it is measured
 
 
@@ -35,7 +35,7 @@ class Diagnosis:
     """One model for the whole picture, and how to find its impulses."""
 
     model: Model
-    blur: str
+    blur: BlurEstimate
     noise: str | None
     impulses: Impulses | None
     outliers: Outliers | None
@@ -48,28 +48,19 @@ class Diagnosis:
 def diagnose(given: Array, units: Units, settings: Settings) -> tuple[Diagnosis, Array]:
     """The diagnosis, and `cleaned(given)`."""
     steps = checked_spacing(settings.spacing, given.ndim - 1)
-    spacing = tuple(step / min(steps) for step in steps)
-    psf, blur = _given_blur(settings, given.shape[1:])
+    spacing, no_blur = tuple(step / min(steps) for step in steps), np.ones((1,) * len(steps))
+    blur = _given_blur(settings, given.shape[1:])
     impulses = _impulses(given, units, settings)
-    values = without_spikes(given, impulses, np.ones(1) if psf is None else psf)
+    values = without_spikes(given, impulses, blur.psf if blur else no_blur)
     refines = settings.noise == "impulse" and settings.refines_outliers
     has_strays = refines or (settings.noise == "auto" and has_outliers(values))
 
-    model = Model(
-        np.ones((1,) * len(spacing)),
-        "squares",
-        [EDGES_AND_RAMPS],
-        [],
-        units.levels(units.bounds),
-        spacing,
-        contrast(values) or 1.0,
-    )
-    is_estimated = psf is None
-    if psf is None:
-        estimate = estimate_blur(_without_outliers(values, model)[1] if has_strays else values, settings.psf, spacing)
-        psf, blur = estimate.psf, estimate.description
-        values = without_spikes(given, impulses, psf) if psf.size > 1 else values
-    model, outliers = replace(model, psf=psf), None
+    bounds, outliers = units.levels(units.bounds), None
+    model = Model(no_blur, "squares", [EDGES_AND_RAMPS], [], bounds, spacing, contrast(values) or 1.0)
+    if blur is None:
+        blur = estimate_blur(_without_outliers(values, model)[1] if has_strays else values, settings.psf, spacing)
+        values = without_spikes(given, impulses, blur.psf) if blur.psf.size > 1 else values
+    model = replace(model, psf=blur.psf)
     if has_strays:
         outliers, values = _without_outliers(values, model)
         model = replace(model, contrast=contrast(values) or 1.0)
@@ -78,23 +69,35 @@ def diagnose(given: Array, units: Units, settings: Settings) -> tuple[Diagnosis,
         model = replace(model, fidelity="outliers")
     else:
         model = _with_noise(model, values, units, settings, has_impulses=bool(impulses or outliers))
-    model = with_weights(model, len(values), units, settings, _KERNEL_ERROR["estimated" if is_estimated else "given"])
-    kinds = {"poisson": model.gain, "impulse": outliers or model.fidelity == "outliers", "salt-pepper": impulses}
-    noise = (
-        next((kind for kind, found in kinds.items() if found), "gaussian")
-        if settings.noise == "auto"
-        else settings.noise
-    )
+        model = _with_highlights(model, values)
+    model = with_weights(model, len(values), units, settings, _kernel_error(blur))
+    kinds = {"poisson": model.gain, "impulse": outliers, "salt-pepper": impulses, "gaussian": True}
+    noise = next(kind for kind, found in kinds.items() if found) if settings.noise == "auto" else settings.noise
     return Diagnosis(model, blur, noise, impulses, outliers), values
 
 
-def _given_blur(settings: Settings, shape: tuple[int, ...]) -> tuple[Array | None, str]:
+def _kernel_error(blur: BlurEstimate) -> float:
+    """A wide blur is further from any ideal shape, in pixels."""
+    radius = 1 / (math.sqrt(math.pi) * norm(blur.psf))
+    return _KERNEL_ERROR[blur.family] * (max(radius / 5, 1) if blur.family in ("gaussian", "disk") else 1)
+
+
+def _with_highlights(model: Model, values: Array) -> Model:
+    """Values that pile up at the maximum were clipped. The scene is brighter there, and would ring if held down."""
+    at_top, just_below = (np.count_nonzero(values > 1 - depth) for depth in (0.004, 0.016))
+    if model.psf.size == 1 or at_top < 12 or 2 * at_top < just_below or model.bounds[1] < 1 - 1e-6:
+        return model
+    return replace(model, white=0.985, bounds=(model.bounds[0], math.inf))
+
+
+def _given_blur(settings: Settings, shape: tuple[int, ...]) -> BlurEstimate | None:
     if settings.task != "deblur":
-        return np.ones((1,) * len(shape)), ""
+        return BlurEstimate(np.ones((1,) * len(shape)), "given", 1.0, "")
     if settings.psf is None or (isinstance(settings.psf, str) and settings.psf in FAMILIES):
-        return None, ""
+        return None
     psf = kernel_for(settings.psf, shape)
-    return psf, settings.psf if isinstance(settings.psf, str) else f"{'×'.join(map(str, psf.shape))} kernel"
+    description = settings.psf if isinstance(settings.psf, str) else f"{'×'.join(map(str, psf.shape[::-1]))} kernel"
+    return BlurEstimate(psf, "given", 1.0, description)
 
 
 def _impulses(given: Array, units: Units, settings: Settings) -> Impulses | None:
@@ -142,5 +145,5 @@ def _noise_level(values: Array, psf: Array) -> float:
     white = white_noise_level(values, psf)
     if psf.size == 1 or psf.ndim != 2 or np.isnan(values).mean() > 0.05:  # filling would pass for noise
         return white
-    coloured = coloured_noise_level(busiest_planes(values, max(384, 4 * max(psf.shape)), 1), psf)
+    coloured = coloured_noise_level(grey_planes(busiest_crops(values, max(384, 4 * max(psf.shape)), 1)), psf)
     return _CORRELATION_COST * coloured if coloured > 3 * white else white

@@ -8,8 +8,8 @@ from ..estimate.fill import filled, local_mean
 from ..functions import L1, Box, Equal, Poisson, Problem, SquaredL2
 from ..functions.base import as_problem
 from ..operators import Blur
+from ..operators.frame import Frame
 from ..solvers import Solution, solve
-from .frame import Frame
 from .priors import Prior
 from .settings import Settings
 from .units import Interval
@@ -36,6 +36,7 @@ class Model:
     gain: float = 0.0
     dark: float = 0.0
     light: float = 1.0
+    white: float = math.inf  # data above it are only lower bounds
 
     @property
     def noise_level(self) -> float:
@@ -49,7 +50,7 @@ class Model:
 
     def problem(self, priors: Problem, values: Array, frame: Frame) -> Problem:
         kind = {"exact": Equal, "squares": SquaredL2, "outliers": L1, "photons": Poisson}[self.fidelity]
-        fidelity = kind(frame.observed(values))
+        fidelity = kind(frame.observed(values), saturation=(-math.inf, self.white))
         problem = (as_problem(fidelity) if self.psf.size == 1 else fidelity @ Blur(self.psf, frame.shape, 0)) + priors
         return problem + Box(*self.bounds) if any(map(math.isfinite, self.bounds)) else problem
 

@@ -14,8 +14,8 @@ from ..estimate.weight import level_for_weight, weight_for_squares
 from ..functions import Denoiser, Equal, Problem, SquaredL2
 from ..functions.base import as_problem
 from ..functions.sliding_dct import denoised, shrunk
+from ..operators.frame import Frame
 from ..solvers import Solution, solve
-from .frame import Frame
 from .model import Model, solve_convex
 from .photons import Stabiliser
 from .priors import EDGES_AND_RAMPS

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from ..compute.arrays import precision
+from ..compute.arrays import Array, precision
 from ..operators.grid import Grid
 from .diagnosis import diagnose
 from .masks import missing_pixels
@@ -19,18 +19,23 @@ from .weights import weight_units
 from .windows import LARGEST_WHOLE, Source, is_lazy
 
 
-def restore(image: Any, mask: Any, settings: Settings) -> Restoration:
+def examine(image: Any, mask: Any, settings: Settings) -> tuple[Source, Survey | None, Units, Array]:
+    """The checked input; a survey, if it is large; its units; and, in those, the values to diagnose."""
     # A periodic model ties the opposite borders together, so it cannot be cut up.
     is_tiled = np.size(image) > LARGEST_WHOLE and settings.boundary == "open"
     pixels = image if is_tiled and is_lazy(image) else _checks.real_array("the image", image, allow_nan=True)
     grid = Grid.of(pixels.shape, settings.channel_axis)
     source = Source(pixels, missing_pixels(mask, grid), grid)
-    is_counts = settings.noise == "poisson"
-    dtype = output_type(settings.dtype, precision(pixels.dtype) if is_counts else pixels.dtype)
-
     survey = Survey.of(source) if is_tiled else None
     units = Units.of(grid, pixels.dtype, survey.extremes if survey else extremes(pixels, source.missing), settings)
     given = units.to_model(survey.mosaic, survey.missing) if survey else units.to_model(pixels, source.missing)
+    return source, survey, units, given
+
+
+def restore(image: Any, mask: Any, settings: Settings) -> Restoration:
+    source, survey, units, given = examine(image, mask, settings)
+    pixels, grid, is_counts = source.pixels, source.grid, settings.noise == "poisson"
+    dtype = output_type(settings.dtype, precision(pixels.dtype) if is_counts else pixels.dtype)
     found, values = diagnose(given, units, settings)
     recipe = Recipe(found, units, settings, precision(pixels.dtype) if is_counts else dtype)
     if survey:
@@ -57,7 +62,7 @@ def _restoration(restored: Any, pixels: Any, recipe: Recipe, facts: list[Facts])
     return Restoration(
         image=restored,
         psf=model.psf,
-        blur=recipe.found.blur,
+        blur=recipe.found.blur.description,
         noise=recipe.found.noise,
         noise_level=None if model.fidelity == "outliers" else model.noise_level * units.span,
         impulses=sum(fact.impulses for fact in facts) / pixels.size,
