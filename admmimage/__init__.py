@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import functions, io, models, operators, psf, solvers
+    from .functions import Constrained
     from .solvers import DivergenceError, Solution, solve
     from .tasks import (
         BlurEstimate,
@@ -28,6 +29,7 @@ __version__ = "1.0.0"
 
 __all__ = [
     "BlurEstimate",
+    "Constrained",
     "DivergenceError",
     "Restoration",
     "Solution",
@@ -49,7 +51,12 @@ __all__ = [
 ]
 
 _PACKAGES = ("functions", "io", "models", "operators", "psf", "solvers")
-_HOMES = {"DivergenceError": "solvers", "Solution": "solvers", "solve": "solvers"}  # the rest are in tasks
+_HOMES = {
+    "Constrained": "functions",
+    "DivergenceError": "solvers",
+    "Solution": "solvers",
+    "solve": "solvers",
+}  # the rest are in tasks
 
 
 def __getattr__(name: str) -> Any:

@@ -19,6 +19,7 @@ from .streak import best_streak, cepstral_streak, streak_like
 FAMILIES = ("gaussian", "disk", "motion", "shake")
 _SURELY_SHARP, _PROBABLY_SHARP = 2.15, 1.9
 _CREDIBLE, _CONVINCING = 0.005, 0.03  # `Ripples.support`
+_NO_PHOTO = 0.8  # the misfit of a power law: gradients and patterns exceed it
 _SMALLEST_IMAGE, _SMALLEST_FOR_SHAKE, _LARGEST_SHAKE = 24, 64, 101
 
 
@@ -132,6 +133,8 @@ def estimate_blur(image: Array, family: str | None, spacing: tuple[float, ...]) 
 def _choice(found: _Candidates, edges: float) -> BlurEstimate:
     """Gaps in the spectrum speak for a disk, a streak or shake. A Gaussian has none, so the free-form kernel,
     which is found from edges, must second it."""
+    if min(found.gaussian_fit[0], found.disk_fit[0]) > _NO_PHOTO:
+        return _no_blur(2, 0.25, "its spectrum is not a photo's, so not deblurred")
     support, is_soft = found.support, edges < _PROBABLY_SHARP
     smooth_support = max(support(found.gaussian), 0)
     needed = 1.25 * smooth_support + (_CREDIBLE if is_soft else _CONVINCING)

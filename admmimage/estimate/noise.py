@@ -104,3 +104,13 @@ def _scene_covariance(psf: Array) -> Array:
     squared = np.asarray(sum(f**2 for f in grid.frequencies()))
     power = np.divide(1, squared ** (max(psf.ndim, 2) / 2 + 0.25), out=np.zeros_like(squared), where=squared > 0)
     return np.fft.irfftn(power * abs(transfer_function(psf, grid.shape)) ** 2, grid.shape, range(psf.ndim))
+
+
+def grainy_noise_level(image: Array, psf: Array) -> float:
+    """The level that white noise would need to be as strong after 2 × 2 binning. A camera's grain survives that."""
+
+    def binned(planes: Array) -> Array:
+        even = planes[:, : planes.shape[1] // 2 * 2, : planes.shape[2] // 2 * 2]
+        return (even[:, ::2, ::2] + even[:, ::2, 1::2] + even[:, 1::2, ::2] + even[:, 1::2, 1::2]) / 4
+
+    return 2 * white_noise_level(binned(image), 4 * binned(np.pad(psf, (0, 1))[None])[0])

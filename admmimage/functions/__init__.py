@@ -1,6 +1,7 @@
 """Functions with a value and a prox. `f @ A` makes a term, and a sum of terms is a problem."""
 
 from .base import Function, Problem
+from .constrained import Constrained
 from .denoiser import Denoiser
 from .losses import Poisson
 from .norms import L1, L20, L21, SquaredL2
@@ -12,6 +13,7 @@ __all__ = [
     "L20",
     "L21",
     "Box",
+    "Constrained",
     "Denoiser",
     "Equal",
     "Function",

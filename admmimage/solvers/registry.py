@@ -2,28 +2,43 @@
 
 import inspect
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 from .. import _checks
-from ..functions import Function, Problem
+from ..functions import Constrained, Function, Problem
 from ..functions.base import as_problem
-from .admm import ADMM
-from .douglas_rachford import DouglasRachford
-from .linearized import Linearized
 from .loop import Callback, Solver, run
 from .solution import Solution
 
-_METHODS: dict[str, type[Solver]] = {
-    "admm": ADMM,
-    "douglas-rachford": DouglasRachford,
-    "linearized": Linearized,
+# Each is imported when it is first used.
+_METHODS = {
+    "admm": "admm.ADMM",
+    "douglas-rachford": "douglas_rachford.DouglasRachford",
+    "linearized": "linearized.Linearized",
+    "many-block": "many_block.ManyBlock",
+    "back-substitution": "back_substitution.BackSubstitution",
+    "descent": "descent.Descent",
+    "random-descent": "descent.RandomDescent",
+    "parallel-descent": "descent.ParallelDescent",
+    "random-parallel-descent": "descent.RandomParallelDescent",
+    "bregman": "bregman.Bregman",
+    "majorized-bregman": "bregman.MajorizedBregman",
+    "stochastic": "stochastic.Stochastic",
+    "sag": "stochastic.SAG",
+    "svrg": "stochastic.SVRG",
+    "svrg-bb": "stochastic.SVRGBarzilaiBorwein",
+    "consensus": "consensus.Consensus",
+    "row-splitting": "row_splitting.RowSplitting",
+    "block-splitting": "block_splitting.BlockSplitting",
+    "decentralized": "decentralized.Decentralized",
 }
 
 SOLVERS = tuple(_METHODS)
 
 
 def solve(
-    problem: Problem | Function,
+    problem: Problem | Function | Constrained,
     solver: str | type[Solver] = "admm",
     *,
     tol: float | None = None,
@@ -36,7 +51,7 @@ def solve(
     record_objective: bool = False,
     **options: Any,
 ) -> Solution:
-    """Minimise Σ wᵢ fᵢ(Aᵢx).
+    """Minimise Σ wᵢ fᵢ(Aᵢx), or a `Constrained` problem, by the method named in `solver`: one of `SOLVERS`.
 
     `tol` bounds the relative residuals. `x0` is an array, or an earlier solution to go on from. `rho` is the
     first penalty, or one for each term; penalties then find themselves, unless `adapt=False`. `callback(state)`
@@ -48,23 +63,36 @@ def solve(
     >>> solution.x.round(3), solution.converged
     (array([ 2.,  0., -1.]), True)
     """
-    if not (isinstance(solver, type) and issubclass(solver, Solver)):
-        _checks.choice("solver", solver, SOLVERS)
-    method = _METHODS[solver] if isinstance(solver, str) else solver
+    is_constrained = isinstance(problem, Constrained)
+    method = method_for("many-block" if is_constrained and solver == "admm" else solver)
     tol = method.tol if tol is None else _checks.number("tol", tol, 0)
     max_iter = method.max_iter if max_iter is None else _checks.count("max_iter", max_iter)
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function of the state, not {callback!r}")
 
-    accepted = _options_of(method)
+    accepted = options_of(method)
     given = {"x0": x0, "rho": rho, "relaxation": relaxation, "seed": seed if "seed" in accepted else None}
     options |= {name: value for name, value in given.items() if value is not None}
     if unknown := [name for name in options if name not in accepted]:
         raise TypeError(f"the solver {solver!r} has no option {unknown[0]!r}; it has {', '.join(accepted)}")
-    return run(method(as_problem(problem), **options), tol, max_iter, callback, record_objective)
+    return run(
+        method(problem if isinstance(problem, Constrained) else as_problem(problem), **options),
+        tol,
+        max_iter,
+        callback,
+        record_objective,
+    )
 
 
-def _options_of(method: type[Any]) -> list[str]:
+def method_for(solver: str | type[Solver]) -> type[Solver]:
+    if isinstance(solver, type) and issubclass(solver, Solver):
+        return solver
+    _checks.choice("solver", solver, SOLVERS)
+    module, name = _METHODS[solver].split(".")
+    return getattr(import_module(f".{module}", __package__), name)
+
+
+def options_of(method: type[Any]) -> list[str]:
     """The keywords of a solver's constructor, with those of its bases that it passes on."""
     names: list[str] = []
     for base in (base for base in method.__mro__ if "__init__" in vars(base)):

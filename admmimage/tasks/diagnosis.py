@@ -11,7 +11,7 @@ from ..estimate.clipping import Impulses
 from ..estimate.crops import busiest_crops, contrast, grey_planes
 from ..estimate.evidence import coloured_noise_level
 from ..estimate.impulses import find_spikes
-from ..estimate.noise import photon_noise, white_noise_level
+from ..estimate.noise import grainy_noise_level, photon_noise, white_noise_level
 from ..estimate.outliers import has_outliers
 from ..estimate.weight import weight_for_outliers
 from ..operators.differences import checked_spacing
@@ -26,7 +26,8 @@ from .weights import with_weights
 # Noise below this share of the contrast is left in an image that has no blur, unless removing it is the only job.
 _HARMLESS_NOISE = {"deblur": 0.1, "denoise": 0.04, "inpaint": 0.0}
 # No blur is known exactly, least of all an estimated one, and its error acts as noise of this share of the contrast.
-_KERNEL_ERROR = {"given": 0.004, "none": 0.0, "gaussian": 0.008, "disk": 0.006, "motion": 0.015, "shake": 0.035}
+_KERNEL_ERROR = {"given": 0.004, "none": 0.0, "gaussian": 0.008, "disk": 0.006, "motion": 0.03, "shake": 0.035}
+_VISIBLE_GRAIN = 0.01
 _CORRELATION_COST = 1.8  # correlated noise is stronger still below the band where it is measured
 
 
@@ -122,12 +123,12 @@ def _with_noise(model: Model, values: Array, units: Units, settings: Settings, h
     elif is_counts or (settings.noise == "auto" and psf.size == 1):
         gain, level = photon_noise(values, psf, dark, certain=is_counts)
     elif settings.noise is not None:
-        level = _noise_level(values, psf)
+        level = _noise_level(values, psf, is_estimated=settings.psf is None)
 
     total = math.sqrt(level**2 + gain * light)
     is_chosen = settings.noise in ("auto", "salt-pepper", "impulse") and settings.noise_level is None
     is_only_job = settings.task == "denoise" and not has_impulses
-    harmless = _HARMLESS_NOISE[settings.task] * model.contrast if is_chosen and not is_only_job else 0.0
+    harmless = _HARMLESS_NOISE[settings.task] * max(model.contrast, 0.2) if is_chosen and not is_only_job else 0.0
     if psf.size == 1 and total <= harmless and (settings.weight is None or settings.noise is None):
         return replace(model, fidelity="exact", level=total)
     if is_counts:
@@ -141,9 +142,13 @@ def _with_noise(model: Model, values: Array, units: Units, settings: Settings, h
     return replace(model, level=total)
 
 
-def _noise_level(values: Array, psf: Array) -> float:
+def _noise_level(values: Array, psf: Array, is_estimated: bool) -> float:
     white = white_noise_level(values, psf)
     if psf.size == 1 or psf.ndim != 2 or np.isnan(values).mean() > 0.05:  # filling would pass for noise
         return white
     coloured = coloured_noise_level(grey_planes(busiest_crops(values, max(384, 4 * max(psf.shape)), 1)), psf)
-    return _CORRELATION_COST * coloured if coloured > 3 * white else white
+    if coloured > 3 * white:
+        return _CORRELATION_COST * coloured
+    # A round blur has no gaps to look through, and an estimated one may have been fitted to the grain itself.
+    grainy = grainy_noise_level(values, psf) if is_estimated and not coloured else 0.0
+    return _CORRELATION_COST * grainy if grainy > max(1.5 * white, _VISIBLE_GRAIN) else white
