@@ -69,3 +69,7 @@ def real_array(name: str, value: Any, *, allow_nan: bool = False) -> NDArray[Any
         if not allow_nan:
             raise ValueError(f"{name} contains NaN")
     return array
+
+
+def dense(matrix: Any) -> Any:
+    return matrix.toarray() if hasattr(matrix, "toarray") else matrix

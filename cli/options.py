@@ -50,7 +50,7 @@ OPTIONS = {
     "noise_level": Option(float, "SIGMA", "The standard deviation of the noise, in the image's units."),
     "offset": Option(float, "LEVEL", "The dark level of photon counts."),
     "spacing": Option(str, "Z,Y,X", "The voxel size. Three numbers make a stack a volume.", _numbers),
-    "prior": Option(str, "NAME", "auto, tv, hessian, wavelet, dct, or a sum such as tv+wavelet."),
+    "prior": Option(str, "NAME", "auto, tv, tv-half, hessian, wavelet, dct, or a sum such as tv+wavelet."),
     "weight": Option(str, "W[,W]", "The weight of each prior. More is smoother.", _one_or_more),
     "boundary": Option(str, "KIND", "open (the scene goes on past the frame) or periodic."),
     "mask": Option(Path, "PATH", "An image that is nonzero where pixels are missing, or a folder of them."),
@@ -58,7 +58,9 @@ OPTIONS = {
     "bounds": Option(str, "LOW,HIGH", "Limits on the result, or auto, or none.", _or_words(_numbers)),
     "dtype": Option(str, "TYPE", "The type of the result, such as uint16 or float32. Values keep their scale."),
     "channel_axis": Option(str, "AXIS", "The colour axis of a .npy array, or auto, or none.", _or_words(int)),
-    "solver": Option(str, "NAME", "admm, douglas-rachford or linearized."),
+    "solver": Option(
+        str, "NAME", "admm, douglas-rachford, linearized, descent, bregman, consensus, or another in the manual."
+    ),
     "tol": Option(float, "TOL", "Stop when the relative residuals are this small."),
     "max_iter": Option(int, "N", "Stop after this many iterations."),
     "photons": Option(float, "COUNT", "Add photon noise, with this many photons at white."),

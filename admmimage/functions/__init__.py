@@ -4,6 +4,7 @@ from .base import Function, Problem
 from .constrained import Constrained
 from .denoiser import Denoiser
 from .losses import Poisson
+from .nonconvex import Boolean, Rank, Sparsity
 from .norms import L1, L20, L21, SquaredL2
 from .sets import Box, Equal, L2Ball
 from .spectral import Nuclear
@@ -12,6 +13,7 @@ __all__ = [
     "L1",
     "L20",
     "L21",
+    "Boolean",
     "Box",
     "Constrained",
     "Denoiser",
@@ -21,5 +23,7 @@ __all__ = [
     "Nuclear",
     "Poisson",
     "Problem",
+    "Rank",
+    "Sparsity",
     "SquaredL2",
 ]

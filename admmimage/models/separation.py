@@ -75,7 +75,7 @@ def separate(
     >>> float(separate(M).sparse[2, 5].round(3))
     10.0
     """
-    matrix = as_float(_checks.real_array("M", M, allow_nan=True))
+    matrix = as_float(_checks.real_array("M", _checks.dense(M), allow_nan=True))
     if weight is None:
         weight = 1 / math.sqrt(max(as_matrix(matrix).shape))
     noisy = _NoisyL1(matrix, radius) if _checks.number("radius", radius, 0) else None

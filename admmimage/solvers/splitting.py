@@ -145,6 +145,9 @@ class Splitting(Solver):
             move = max(move, hidden)
         self._largest_force = max(self._largest_force, force, move)
         size = sum(n.image + n.z + n.u for n in norms)
+        if self.growth > 1 and not all(term.function.is_convex for term in self.problem.terms):
+            # No minimum can be certified here, only that the iterates have settled.
+            return Residuals(primal, max(ratio(n.z_move, max(n.z, 1e-3 * x_size)) for n in norms), size)
         return Residuals(primal, ratio(move, max(force, 1e-4 * min(self._largest_force, natural_force))), size)
 
     def answer(self) -> Array:

@@ -9,7 +9,7 @@ from ..estimate.clipping import Impulses
 from ..estimate.noise import white_noise_level
 from ..estimate.outliers import outlier_mask, outlier_rate
 from .degrading import blurred
-from .model import Model, solve_convex
+from .model import Model, solve_model
 from .settings import Settings
 
 
@@ -39,7 +39,7 @@ class Outliers:
 
 
 def _robust_fit(values: Array, robust: Model) -> Array:
-    scene = solve_convex(values, replace(robust, bounds=(0, 1)), Settings("denoise")).x
+    scene = solve_model(values, replace(robust, bounds=(0, 1)), Settings("denoise")).x
     return scene if robust.psf.size == 1 else blurred(scene, robust.psf, "open")
 
 

@@ -151,4 +151,4 @@ def _noise_level(values: Array, psf: Array, is_estimated: bool) -> float:
         return _CORRELATION_COST * coloured
     # A round blur has no gaps to look through, and an estimated one may have been fitted to the grain itself.
     grainy = grainy_noise_level(values, psf) if is_estimated and not coloured else 0.0
-    return _CORRELATION_COST * grainy if grainy > max(1.5 * white, _VISIBLE_GRAIN) else white
+    return _CORRELATION_COST * grainy if grainy > max(1.25 * white, _VISIBLE_GRAIN) else white

@@ -1,7 +1,8 @@
-"""A description of the damage, and the convex problem that it stands for."""
+"""A description of the damage, and the problem that it stands for."""
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..compute.arrays import Array
 from ..estimate.fill import filled, local_mean
@@ -10,6 +11,8 @@ from ..functions.base import as_problem
 from ..operators import Blur
 from ..operators.frame import Frame
 from ..solvers import Solution, solve
+from ..solvers.registry import method_for, options_of
+from ..solvers.splitting import Splitting
 from .priors import Prior
 from .settings import Settings
 from .units import Interval
@@ -62,20 +65,32 @@ class Model:
         return [for_data, *for_priors, *[0.03 * stiffness] * any(map(math.isfinite, self.bounds))]
 
 
-def solve_convex(values: Array, model: Model, settings: Settings) -> Solution:
+def suited(solver: Any, **tuning: Any) -> dict[str, Any]:
+    """The tuning was found for solvers that split every term. Others are left to find their own."""
+    method = method_for(solver)
+    return {
+        name: value for name, value in tuning.items() if name in options_of(method) and issubclass(method, Splitting)
+    }
+
+
+def solve_model(values: Array, model: Model, settings: Settings) -> Solution:
     frame = Frame(values.shape, model.psf.shape, settings.boundary)
     parts = [w * prior.terms(frame.shape, model.spacing) for w, prior in zip(model.weights, model.priors, strict=True)]
     priors = sum(parts[1:], parts[0])
+    rho = model.penalties([4 * term.weight / model.contrast or 1e-4 for term in priors.terms])
+    is_convex = all(term.function.is_convex for term in priors.terms)
+    # A penalty that grows is what makes a prior that is not convex settle.
+    tuning = (
+        {"adapt": model.fidelity == "photons", "relaxation": 1.8} if is_convex else {"growth": 1.1, "relaxation": 1}
+    )
     solution = solve(
         model.problem(priors, values, frame),
         settings.solver,
         x0=frame.extended(_first_guess(values, model)),
-        rho=model.penalties([4 * term.weight / model.contrast or 1e-4 for term in priors.terms]),
-        adapt=model.fidelity == "photons",
-        relaxation=1.8,
         tol=_TOL if settings.tol is None else settings.tol,
         max_iter=settings.max_iter or _MAX_ITER,
         callback=settings.callback,
+        **suited(settings.solver, rho=rho, **tuning),
     )
     return replace(solution, x=frame.cropped(solution.x), _memory=None)
 

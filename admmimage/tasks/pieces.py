@@ -13,7 +13,7 @@ from ..operators.grid import Grid
 from ..solvers import Solution, State
 from ..solvers.solution import History
 from .diagnosis import Diagnosis
-from .model import solve_convex
+from .model import solve_model
 from .plug_and_play import solve_plug_and_play
 from .priors import SLIDING_DCT
 from .settings import Settings
@@ -80,7 +80,7 @@ class Recipe:
             return solve_plug_and_play(values, model, settings, None)
         if model.priors[0].plug_in:
             return solve_plug_and_play(values, model, settings, self.units.on_nominal_range(model.priors[0].plug_in))
-        return solve_convex(values, model, settings)
+        return solve_model(values, model, settings)
 
     def _callback(self, shape: tuple[int, ...], place: tuple[int, int]) -> Any:
         """The user's, shown one count of iterations over all stages, and x in the image's layout and units."""

@@ -16,7 +16,7 @@ from ..functions.base import as_problem
 from ..functions.sliding_dct import denoised, shrunk
 from ..operators.frame import Frame
 from ..solvers import Solution, solve
-from .model import Model, solve_convex
+from .model import Model, solve_model, suited
 from .photons import Stabiliser
 from .priors import EDGES_AND_RAMPS
 from .settings import Settings
@@ -41,10 +41,12 @@ def solve_plug_and_play(values: Array, model: Model, settings: Settings, own: De
     return replace(solution, x=stabiliser.inverse(solution.x))
 
 
-def _run(problem: Problem, solver: Any, steps: int, settings: Settings, **options: Any) -> Solution:
+def _run(problem: Problem, solver: Any, steps: int, settings: Settings, x0: Array, **options: Any) -> Solution:
     """No objective falls here, so a run that completes its steps has converged."""
+    if not (tuning := suited(solver, adapt=False, **options)):
+        raise ValueError(f"the solver {solver!r} cannot use a denoiser as its prior: add prior='tv', or use 'admm'")
     tol, max_iter = settings.tol or 0, min(steps, settings.max_iter or steps)
-    solution = solve(problem, solver, adapt=False, tol=tol, max_iter=max_iter, callback=settings.callback, **options)
+    solution = solve(problem, solver, x0=x0, tol=tol, max_iter=max_iter, callback=settings.callback, **tuning)
     return replace(solution, converged=solution.converged or solution.iterations == steps, _memory=None)
 
 
@@ -77,7 +79,7 @@ def _deblurred(values: Array, model: Model, settings: Settings, own: Denoise | N
     weight, facts = model.weights[0] / model.curvature, (model.contrast, model.psf, len(values))
     level = math.sqrt(weight) if own else level_for_weight(weight, *facts)
     convex = replace(model, priors=[EDGES_AND_RAMPS], weights=[model.curvature * weight_for_squares(level, *facts)])
-    first = solve_convex(values, convex, settings)
+    first = solve_model(values, convex, settings)
     if not first.converged or first.iterations == settings.max_iter or not level:
         return first
 

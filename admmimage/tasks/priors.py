@@ -8,6 +8,7 @@ import numpy as np
 
 from ..compute.arrays import Array, Shape
 from ..functions import L21, Function, Problem
+from ..functions.half import half_threshold
 from ..operators import BlockDCT, Gradient, Hessian, StationaryWavelet
 
 Spacing = tuple[float, ...]
@@ -41,6 +42,24 @@ class _Coefficients(Function):
         return v * (1 - threshold / np.maximum(self._lengths(v), threshold + 1e-30))
 
 
+class _RootLengths(Function):
+    """Σ √‖c‖₂, the length being taken along the first axis."""
+
+    is_convex = False
+    _degree = 0.5
+
+    def value(self, x: Array) -> float:
+        return float((np.square(x).sum(axis=0) ** 0.25).sum(dtype=np.float64))
+
+    def prox(self, v: Array, step: float) -> Array:
+        lengths = np.sqrt(np.square(v).sum(axis=0))
+        return v * (half_threshold(lengths, step) / np.maximum(lengths, 1e-30))
+
+
+def _tv_half(shape: Shape, spacing: Spacing) -> Problem:
+    return _RootLengths() @ Gradient(shape, 0, spacing)
+
+
 def _tv(shape: Shape, spacing: Spacing) -> Problem:
     return L21() @ Gradient(shape, 0, spacing)
 
@@ -71,6 +90,7 @@ EDGES_AND_RAMPS = Prior(_tv_and_hessian)
 SLIDING_DCT = Prior(_tv_and_hessian)
 PRIORS = {
     "tv": Prior(_tv),
+    "tv-half": Prior(_tv_half, 0.8, degree=0.5),
     "hessian": Prior(_hessian, 0.7),
     "wavelet": Prior(_wavelet, 1.3),
     "dct": Prior(_block_dct, 0.5),

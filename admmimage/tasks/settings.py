@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _checks
-from ..solvers import SOLVERS, Solver
+from ..solvers import Solver
 from ..solvers.loop import Callback
+from ..solvers.registry import method_for
+from ..solvers.splitting import Splitting
 from .priors import SLIDING_DCT, Prior, parse_priors
 
 NOISES = ("auto", "gaussian", "salt-pepper", "impulse", "poisson", None)
@@ -37,8 +39,7 @@ class Settings:
         _checks.choice("noise", self.noise, NOISES)
         _checks.choice("boundary", self.boundary, ("open", "periodic"))
         _checks.number("offset", self.offset)
-        if not isinstance(self.solver, type):
-            _checks.choice("solver", self.solver, SOLVERS)
+        method_for(self.solver)
         for name in ("noise_level", "tol"):
             if getattr(self, name) is not None:
                 _checks.number(name, getattr(self, name), 0)
@@ -57,7 +58,9 @@ class Settings:
     @property
     def uses_denoiser(self) -> bool:
         """Whether an image with no blur goes to a denoiser, and not to a convex model."""
-        return self.priors is None or self.priors[0] is SLIDING_DCT or self.priors[0].plug_in is not None
+        if self.priors is None:
+            return issubclass(method_for(self.solver), Splitting)
+        return self.priors[0] is SLIDING_DCT or self.priors[0].plug_in is not None
 
     @property
     def refines_outliers(self) -> bool:

@@ -19,7 +19,7 @@ def weight_units(model: Model, units: Units) -> list[float]:
 
 def with_weights(model: Model, channels: int, units: Units, settings: Settings, kernel_error: float) -> Model:
     psf = model.psf
-    dct_wins = model.fidelity != "outliers" and (psf.size == 1 or keeps_fine_detail(psf))
+    dct_wins = settings.uses_denoiser and model.fidelity != "outliers" and (psf.size == 1 or keeps_fine_detail(psf))
     tv_wins = model.fidelity == "photons" and spreads_in_depth(psf)
     best = SLIDING_DCT if dct_wins else PRIORS["tv"] if tv_wins else EDGES_AND_RAMPS
     model = replace(model, priors=settings.priors or [best])
@@ -39,4 +39,5 @@ def with_weights(model: Model, channels: int, units: Units, settings: Settings, 
     else:
         weight = model.curvature * weight_for_squares(level, model.contrast, psf, channels)
         weight = weight_for_photons(weight, psf) if model.fidelity == "photons" else weight
-    return replace(model, weights=[weight * prior.share / len(model.priors) for prior in model.priors])
+    shares = [p.share * (1.0 if p.plug_in else model.contrast ** (1 - p.degree)) for p in model.priors]
+    return replace(model, weights=[weight * share / len(shares) for share in shares])

@@ -12,7 +12,7 @@ def own_denoiser(x, sigma):
     return restoration.denoise_tv_chambolle(x, 0.7 * sigma, channel_axis=-1)
 
 
-@pytest.mark.parametrize("prior", ["tv", "hessian", "wavelet", "tv+wavelet", "dct", "tv+dct", own_denoiser])
+@pytest.mark.parametrize("prior", ["tv", "tv-half", "hessian", "wavelet", "tv+wavelet", "dct", "tv+dct", own_denoiser])
 def test_every_prior_serves_every_task(prior):
     sharp, mask = photo("astronaut", 64), ai.random_mask((64, 64), missing=0.4)
     noisy, _ = damaged(sharp, sigma=0.06)

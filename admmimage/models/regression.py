@@ -1,0 +1,81 @@
+"""Least squares with an L1 penalty."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from ..functions import L1, Box, Problem, SquaredL2
+from ..functions.base import as_problem
+from ..operators import Matrix
+from ..solvers import Solution, solve
+
+
+def least_squares(A: Any, b: ArrayLike) -> tuple[Problem, Matrix]:
+    """½‖Ax − b‖², and A as an operator."""
+    operator, data = Matrix(A), _checks.real_array("b", b)
+    if data.shape != operator.out_shape:
+        raise ValueError(f"A has {operator.out_shape[0]} rows, but b has shape {data.shape}")
+    return SquaredL2(data.astype(np.float64)) @ operator, operator
+
+
+def closely(problem: Problem, **options: Any) -> Solution:
+    """A model's answer is read as numbers, not looked at as a picture, so it needs more digits."""
+    options.setdefault("tol", 1e-6)
+    return solve(problem, **options)
+
+
+def lasso(A: Any, b: ArrayLike, weight: float, *, dual: bool = False, **options: Any) -> Solution:
+    """Minimise ½‖Ax − b‖² + weight·‖x‖₁, for a dense or sparse A.
+
+    With `dual`, solve min bᵀy + ½‖y‖² subject to ‖Aᵀy‖∞ ≤ weight instead. Its multiplier is −x.
+
+    >>> lasso(np.eye(3), [3.0, 0.5, -2.0], 1).x.round(4)
+    array([ 2.,  0., -1.])
+    """
+    fit, operator = least_squares(A, b)
+    primal = fit + weight * L1()
+    if not dual:
+        return closely(primal, **options)
+    if options.get("solver", "admm") not in ("admm", "douglas-rachford"):
+        raise ValueError(
+            "the dual lasso reads x from a multiplier, so it takes the solver 'admm' or 'douglas-rachford'"
+        )
+    solution = closely(SquaredL2(-np.asarray(b, np.float64)) + Box(-weight, weight) @ operator.T, **options)
+    ((target, u, rho),) = solution._memory
+    x = np.where(abs(target + u) >= weight * (1 - 1e-9), -rho * u, 0.0)
+    return replace(solution, x=x, _objective=primal._objective, _memory=None)
+
+
+def generalized_lasso(A: Any, b: ArrayLike, F: Any, weight: float, **options: Any) -> Solution:
+    """Minimise ½‖Ax − b‖² + weight·‖Fx‖₁. `A=None` is the identity.
+
+    >>> generalized_lasso(None, [0.0, 4.0], [[1, -1]], 1).x.round(4)
+    array([1., 3.])
+    """
+    data = _checks.real_array("b", b).astype(np.float64)
+    fit = as_problem(SquaredL2(data)) if A is None else least_squares(A, data)[0]
+    if (penalised := Matrix(F)).in_shape != fit.shape:
+        raise ValueError(f"F has {penalised.in_shape[0]} columns, but x has shape {fit.shape}")
+    return closely(fit + weight * L1() @ penalised, **options)
+
+
+def trend_filter(b: ArrayLike, weight: float, order: int = 2, **options: Any) -> Solution:
+    """Minimise ½‖x − b‖² + weight·‖Dx‖₁, for the differences D of this order, in time proportional to len(b).
+
+    Order 1 is total variation, and fits steps. Order 2 fits a line with kinks.
+
+    >>> trend_filter([0.0, 0.0, 3.0, 3.0], 1, order=1).x.round(4)
+    array([0.5, 0.5, 2.5, 2.5])
+    """
+    from scipy import sparse
+
+    signal, order = _checks.real_array("b", b), _checks.count("order", order)
+    if signal.ndim != 1 or len(signal) <= order:
+        raise ValueError(f"b must be a signal of more than {order} samples, not an array of shape {signal.shape}")
+    taps = np.diff(np.eye(order + 1), order)[:, 0]
+    D = sparse.diags_array(list(taps), offsets=range(order + 1), shape=(len(signal) - order, len(signal)))
+    options.setdefault("tol", 1e-4)  # long straight runs converge slowly, in digits that do not show
+    return generalized_lasso(None, signal, D, weight, **options)
