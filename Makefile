@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check clean
+.PHONY: demo test check bench clean
 
 demo: .venv/installed
 	mkdir -p demo
@@ -16,6 +16,13 @@ check: .venv/installed-dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: .venv/installed-bench
+	$(BIN)/python benchmarks/iteration.py
+	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/separation.py
+	$(BIN)/python benchmarks/folders.py
+	$(BIN)/python benchmarks/size.py
 
 clean:
 	rm -rf .venv demo build *.egg-info

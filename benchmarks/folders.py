@@ -1,6 +1,6 @@
 """How much faster two workers restore a folder of small files than one, through the real command.
 
-python benchmarks/folders.py [--files 200] [--side 256] [--repeats 3]
+python benchmarks/folders.py [--files 200] [--side 256] [--repeats 1]
 """
 
 import argparse
@@ -32,13 +32,15 @@ def fill(folder: Path, files: int, side: int) -> Path:
 def seconds(folder: Path, workers: int) -> float:
     with tempfile.TemporaryDirectory() as output:
         started = time.perf_counter()
-        subprocess.run([PROGRAM, folder, output, "--workers", str(workers), "--quiet"], check=True)
+        subprocess.run(
+            [PROGRAM, folder, output, "--psf", "gaussian:2", "--workers", str(workers), "--quiet"], check=True
+        )
         return time.perf_counter() - started
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    for name, default in (("files", 200), ("side", 256), ("repeats", 3)):
+    for name, default in (("files", 200), ("side", 256), ("repeats", 1)):
         parser.add_argument(f"--{name}", type=int, default=default)
     options = parser.parse_args()
     if options.files <= 2:

@@ -3,12 +3,14 @@
 import math
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from admmimage.batch.text import printable
 
 Advance = Callable[[float], None]
+
+COMPILING = "compiling the numerical code; it is kept, so later runs start quickly"
 
 
 def say(text: str) -> None:
@@ -18,9 +20,14 @@ def say(text: str) -> None:
 @contextmanager
 def progress_bar(label: str, quiet: bool) -> Iterator[Advance]:
     """Yields a function that takes the fraction done. Nothing is drawn unless standard error is a terminal."""
-    if quiet or not sys.stderr.isatty():
-        yield lambda fraction: None
-        return
+    from admmimage.compute.jit import on_first_compilation
+
+    with on_first_compilation(lambda: None if quiet else say(COMPILING)), ExitStack() as stack:
+        yield (lambda fraction: None) if quiet or not sys.stderr.isatty() else stack.enter_context(_bar(label))
+
+
+@contextmanager
+def _bar(label: str) -> Iterator[Advance]:
     from rich import progress
     from rich.console import Console
 
@@ -33,9 +40,13 @@ def progress_bar(label: str, quiet: bool) -> Iterator[Advance]:
 
 def solver_progress(advance: Advance) -> Callable[[Any], None]:
     """A solver's callback. Residuals fall about as a power of the iteration, which tells how far along it is."""
+    done = 0.0
 
     def callback(state: Any) -> None:
         residual = max(state.primal, state.dual, state.tol, 1e-30)
-        advance(max(math.sqrt(state.tol / residual), state.iteration / state.max_iter))
+        share = max(math.sqrt(state.tol / residual), state.iteration / state.max_iter)
+        nonlocal done
+        done = max(done, (state.tile[0] + min(share, 1)) / state.tile[1])  # a second stage starts its count again
+        advance(done)
 
     return callback

@@ -13,13 +13,15 @@ from admmimage.batch.previews import preview_side
 from admmimage.batch.remote import on_cluster
 from admmimage.batch.runs import FolderRun, make_folder, run_file
 from admmimage.batch.summary import tally
+from admmimage.compute.jit import is_cached
+from admmimage.compute.splitting import advance_rows
 from admmimage.io.atomic import file_error
 from admmimage.io.kernels import check_kernel_output
 from admmimage.tasks.plotting import check_figure_output
 
 from .accounts import check_accounts
 from .command import WrongCall
-from .messages import progress_bar, say, solver_progress
+from .messages import COMPILING, progress_bar, say, solver_progress
 from .paths import is_same
 from .request import Request
 
@@ -78,6 +80,8 @@ def run_folder(job: Job, request: Request, client: Any) -> tuple[list[Item], lis
         for item in items:
             if item.name in run.records and run.records[item.name].error:
                 _tell(job, request, item, run.records[item.name])
+        if run.to_do and job.task != "degrade" and not (request.quiet or client or is_cached(advance_rows)):
+            say(COMPILING)  # the workers do it, unheard
         with progress_bar(f"{request.source}: {len(run.to_do):,} to do", request.quiet) as advance:
 
             def on_record(item: Item, record: Record) -> None:

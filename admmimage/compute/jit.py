@@ -1,10 +1,13 @@
 """Compilation of the numerical kernels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -30,3 +33,26 @@ def kernel(function: _F) -> _F:
         return cast(_F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the package nor the home folder is writable
         return cast(_F, numba.njit(**_OPTIONS)(function))
+
+
+def is_cached(compiled: Any) -> bool:
+    """Whether some run has left this kernel on disk."""
+    folder = compiled.stats.cache_path
+    return folder is not None and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbi"))
+
+
+@contextmanager
+def on_first_compilation(announce: Callable[[], object]) -> Iterator[None]:
+    """Call `announce` if, meanwhile, a kernel has to be compiled and cannot just be loaded."""
+    pending = [announce]
+
+    class Listener(event.Listener):  # type: ignore[misc,unused-ignore]
+        def on_start(self, _: Any) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: Any) -> None:
+            """Only the start matters."""
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from admmimage_cli import deblur, degrade, denoise, inpaint
+from admmimage_cli import deblur, degrade, denoise, inpaint, messages
 from PIL import Image
 from scenes import damaged, photo, psnr
 
@@ -82,7 +82,7 @@ def test_a_mistake_gets_one_sentence_and_leaves_nothing(truth, capsys, arguments
     Path("zero.txt").write_text("0 0\n0 0\n")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     assert deblur.main.run(arguments.split()) == status
-    (line,) = capsys.readouterr().err.splitlines()
+    (line,) = set(capsys.readouterr().err.splitlines()) - {messages.COMPILING}
     assert cause in line
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 

@@ -1,0 +1,65 @@
+"""An iteration at 1024² beside its bare FFTs, on one core and on two; and start-up: python benchmarks/iteration.py"""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from textbook import KERNEL, MODEL, WEIGHT, best_seconds, photo
+
+import admmimage as ai
+from admmimage.compute.arrays import aligned_zeros
+from admmimage.compute.fft import RealFFT, empty_spectrum
+from admmimage.compute.threads import thread_limit
+from admmimage.functions import L1, L21, Box
+from admmimage.operators import Blur, Gradient
+
+
+def iteration_seconds(run):
+    return float(np.median(np.diff(run(tol=0, max_iter=25).history["time"])))
+
+
+def bare_fft_seconds(shape):
+    """Two forward and two inverse transforms, on two arrays, as in an iteration."""
+    arrays = [aligned_zeros((1, 1, *shape), np.float32) for _ in range(2)]
+    transforms = [RealFFT(array, empty_spectrum(array.shape, np.float32)) for array in arrays]
+    steps = [t.forward for t in transforms] + [t.inverse for t in transforms]
+    return float(np.median([best_seconds(lambda: [step() for step in steps], 1) for _ in range(25)]))
+
+
+def iterations():
+    b = photo(1024)
+    problem = L1(center=b) @ Blur(KERNEL, b.shape) + WEIGHT * L21() @ Gradient(b.shape) + Box(0, 1)
+    task = partial(ai.deblur, b, KERNEL, **MODEL)
+    rounds = []
+    for _ in range(8):  # in turns, so that a busy spell falls on all alike
+        with thread_limit(1):
+            one = iteration_seconds(task)
+        with thread_limit(2):
+            rounds.append((one, *map(iteration_seconds, (task, partial(ai.solve, problem))), bare_fft_seconds(b.shape)))
+    one, two, by_hand, bare = np.median(rounds[2:], axis=0)
+    print(f"an iteration: {1e3 * two:.1f} ms, {two / bare:.2f} times its bare FFTs")
+    print(f"two cores over one: {one / two:.2f}")
+    print(f"a problem composed by hand over deblur: {by_hand / two:.2f}")
+
+
+def start_up():
+    def seconds(*command):
+        return best_seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+
+    program = Path(sys.executable).with_name("admm-deblur")
+    print(
+        f"--help over importing NumPy: {seconds(program, '--help') / seconds(sys.executable, '-c', 'import numpy'):.2f}"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        ai.io.write(f"{folder}/in.png", photo(256))
+        run = seconds(program, f"{folder}/in.png", f"{folder}/out.png", "--psf", "gaussian:3")
+    imports = seconds(sys.executable, "-c", "import numba, pyfftw, typer, imagecodecs, PIL.Image")
+    print(f"a 256² photo with its kernel: {run:.2f} s, {run / imports:.2f} times importing the libraries")
+
+
+if __name__ == "__main__":
+    iterations()
+    start_up()
