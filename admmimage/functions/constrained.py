@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from ..compute.arrays import Array
+from ..compute.arrays import Array, precision
 from ..operators import Matrix, Operator
 from .base import Function, Problem, as_problem
 
@@ -14,7 +15,8 @@ from .base import Function, Problem, as_problem
 class Constrained:
     """Minimise Σ fᵢ(xᵢ) subject to Σ Aᵢxᵢ = b. A solution's `x` is the list of the xᵢ.
 
-    Each fᵢ is a function, a sum of terms, or None for zero. Each Aᵢ is an operator or a matrix.
+    Each fᵢ is a function, a sum of terms, or None for zero. Each Aᵢ is an operator or a matrix. A number b
+    stands for an array filled with it.
 
     >>> from admmimage.functions import L1, SquaredL2
     >>> problem = Constrained([SquaredL2(), L1()], [[[1.0]], [[2.0]]], [5.0])
@@ -25,11 +27,25 @@ class Constrained:
     def __init__(self, functions: Sequence[Function | Problem | None], operators: Sequence[Any], b: ArrayLike) -> None:
         if len(functions) != len(operators) or not len(functions):
             raise ValueError(f"there are {len(functions)} functions and {len(operators)} operators: give one of each")
-        self.functions = [Problem(()) if f is None else as_problem(f) for f in functions]
         self.operators = [A if isinstance(A, Operator) else Matrix(A) for A in operators]
-        self.b = _checks.real_array("b", b)
+        self.functions = [Problem(()) if f is None else as_problem(f) for f in functions]
+        b = _checks.real_array("b", b)
+        self.b = b if b.ndim else np.full(self.operators[0].out_shape, b, precision(*self._dtypes()))
+        for index, (f, A) in enumerate(zip(self.functions, self.operators, strict=True)):
+            if A.out_shape != self.b.shape:
+                raise ValueError(f"operator {index} gives shape {A.out_shape}, but b has shape {self.b.shape}")
+            if f.shape not in (None, A.in_shape):
+                raise ValueError(f"function {index} takes shape {f.shape}, but its operator takes shape {A.in_shape}")
+
+    def _dtypes(self) -> list[np.dtype[Any]]:
+        """Those of the functions' and operators' own data."""
+        terms = [term for f in self.functions for term in f.terms]
+        held = [*self.operators, *(term.operator for term in terms), *(term.function._data() for term in terms)]
+        return [part.dtype for part in held if part is not None and part.dtype is not None]
 
     def __call__(self, x: Sequence[ArrayLike]) -> float:
+        if len(x) != len(self.functions):
+            raise ValueError(f"the problem has {len(self.functions)} blocks, not {len(x)}")
         return sum(f(block) for f, block in zip(self.functions, x, strict=True))
 
     def _objective(self, x: Sequence[Array]) -> float:

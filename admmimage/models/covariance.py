@@ -1,7 +1,6 @@
 """Gaussian graphical models: which variables depend on which, from their covariance."""
 
-from dataclasses import replace
-from types import SimpleNamespace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,13 @@ import numpy as np
 from .. import _checks
 from ..compute.arrays import Array
 from ..functions import Constrained, Function, Problem
-from ..functions.matrices import LogDet, dense, symmetric_matrix
-from ..solvers import Solution, solve
+from ..functions.matrices import LogDet, PositiveSemidefinite, dense, symmetric_matrix
+from ..functions.quadratic import Quadratic
+from ..operators import Identity
+from ..solvers import Solution
+from .reformulation import require_earlier_solution, solve_equivalent
+
+_TOL = 1e-6
 
 
 class _WeightedL1(Function):
@@ -39,24 +43,6 @@ def _standardized(S: Any, weight: float) -> tuple[Array, Array]:
     return S / units, units
 
 
-def _solve_in_units(problem: Problem | Constrained, units: Array, start: Any, options: dict[str, Any]) -> Solution:
-    """Solve a problem in the variable units·X, while the start, the callback and the answer speak of X."""
-    if (x0 := options.get("x0")) is not None:
-        given = _checks.real_array("x0", x0.x if isinstance(x0, Solution) else x0)
-        if given.shape != units.shape:
-            raise ValueError(f"x0 has shape {given.shape}, but S has shape {units.shape}")
-        start = replace(x0, x=units * given) if isinstance(x0, Solution) else units * given
-    if callable(callback := options.get("callback")):
-        options["callback"] = lambda state: callback(
-            replace(state, _solver=SimpleNamespace(answer=lambda: state.x / units))
-        )
-    solution = solve(problem, **{"tol": 1e-6} | options | {"x0": start})
-    offset = float(np.log(units.diagonal()).sum())
-    if "objective" in solution.history:
-        solution.history["objective"] += offset
-    return replace(solution, x=solution.x / units, _objective=lambda X: problem._objective(units * X) + offset)
-
-
 def inverse_covariance(S: Any, weight: float, **options: Any) -> Solution:
     """Minimise ⟨S, X⟩ − log det X + weight·‖X‖₁, the diagonal included. Zeros in X are exact.
 
@@ -65,4 +51,48 @@ def inverse_covariance(S: Any, weight: float, **options: Any) -> Solution:
            [0., 2.]])
     """
     S, units = _standardized(S, _checks.number("weight", weight, 0))
-    return _solve_in_units(_WeightedL1(weight / units) + LogDet(S), units, np.eye(len(S)), options)
+    problem = _WeightedL1(weight / units) + LogDet(S)
+    if not isinstance(x0 := options.get("x0"), Solution):
+        if x0 is not None and np.shape(x0) != S.shape:
+            raise ValueError(f"x0 has shape {np.shape(x0)}, but S has shape {S.shape}")
+        options["x0"] = np.eye(len(S)) if x0 is None else units * x0
+    offset = float(np.log(units.diagonal()).sum())
+    return solve_equivalent(
+        problem, lambda X, _: X / units, lambda X: problem(units * X) + offset, {"tol": _TOL} | options
+    )
+
+
+@dataclass(eq=False)
+class LatentGraph(Solution):
+    """A solution whose `x`, the inverse covariance of the observed variables, is `sparse` − `low_rank`."""
+
+    sparse: Array = field(kw_only=True, repr=False)
+    low_rank: Array = field(kw_only=True, repr=False)
+
+
+def latent_graph(S: Any, sparse_weight: float, rank_weight: float, **options: Any) -> LatentGraph:
+    """Minimise ⟨S, R⟩ − log det R + sparse_weight·‖K‖₁ + rank_weight·tr L subject to R = K − L and L ⪰ 0.
+
+    K, `sparse`, is the graph among the observed variables. L, `low_rank`, is the effect of hidden ones.
+    A callback's `state.x` is [R, K, L].
+
+    >>> graph = latent_graph(np.eye(6) + 1, 0.2, 0.2)  # one hidden variable moves all six
+    >>> int(np.count_nonzero(graph.sparse)), int(np.linalg.matrix_rank(graph.low_rank))
+    (6, 1)
+    """
+    require_earlier_solution(options)
+    S, units = _standardized(S, _checks.positive("sparse_weight", sparse_weight))
+    trace = Quadratic(None, np.diag(_checks.positive("rank_weight", rank_weight) / units.diagonal()))
+    same = Identity(S.shape)
+    costs: list[Function | Problem] = [LogDet(S), _WeightedL1(sparse_weight / units), trace + PositiveSemidefinite()]
+    problem = Constrained(costs, [same, -same, same], 0)
+    offset = float(np.log(units.diagonal()).sum())
+    solution = solve_equivalent(
+        problem,
+        lambda parts, _: [part / units for part in parts],
+        lambda parts: problem._objective([units * part for part in parts]) + offset,
+        {"solver": "back-substitution", "tol": _TOL} | options,
+    )
+    R, K, L = solution.x
+    value = solution.objective
+    return LatentGraph(**vars(replace(solution, x=R, _objective=lambda _: value)), sparse=K, low_rank=L)
