@@ -29,7 +29,7 @@ class Quadratic(Function):
         if P is None and p is None:
             raise ValueError("a quadratic needs P, p or both")
         self.P = None if P is None else dense(symmetric_matrix("P", P))
-        self.p = np.zeros_like(self.P, shape=np.shape(self.P)[0]) if p is None else as_float(_checks.real_array("p", p))
+        self.p = as_float(_checks.real_array("p", np.zeros_like(self.P[0]) if p is None and self.P is not None else p))
         self.lipschitz = 0.0
         if self.P is None:
             return

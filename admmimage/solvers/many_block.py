@@ -25,7 +25,7 @@ class ManyBlock(Blocks):
             relaxation = 1.7 if is_safe else 1.0
         self.relaxation = _checks.number("relaxation", relaxation, 0, 2, strict=True)
         if not is_safe:
-            self.advice = "ADMM on three or more blocks can, whatever rho is; use solver='back-substitution'"
+            self.advice = "on three or more blocks ADMM may do so for every rho, so use solver='back-substitution'"
             if self.relaxation != 1:
                 raise ValueError("'many-block' takes a relaxation only on two blocks: use solver='back-substitution'")
 

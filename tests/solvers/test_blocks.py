@@ -77,7 +77,7 @@ def quadratic_program(cost=1.0, size=1.0):
 
 
 @pytest.mark.parametrize(
-    ("name", "solver"), [(n, s) for n in CASES for s in MANY + DESCENT if s in MANY or n != "three blocks"]
+    ("name", "solver"), [(n, s) for n in CASES for s in MANY + DESCENT if s in MANY or len(CASES[n][0]) == 2]
 )
 def test_agrees_with_cvxpy(name, solver):
     functions, operators, _ = CASES[name]
