@@ -21,7 +21,7 @@ from .systems import System, system_for
 def first_iterate(problem: Problem, x0: Any) -> Array:
     """x0 or zeros, in the precision of the problem's data and the layout that its operators prefer."""
     if not isinstance(problem, Problem):
-        raise ValueError("this solver takes a sum of terms, not a Constrained problem")
+        raise ValueError("this solver takes a sum of terms, not a Constrained problem: use 'many-block' or 'descent'")
     start = None if x0 is None else _checks.real_array("x0", x0.x if isinstance(x0, Solution) else x0)
     shape = problem.shape or (None if start is None else start.shape)
     if not shape:
