@@ -1,5 +1,6 @@
 """Array types, precision and memory layout."""
 
+import itertools
 import math
 from typing import Any
 
@@ -10,6 +11,7 @@ Array = NDArray[Any]
 Shape = tuple[int, ...]
 
 _CACHE_LINE = 64
+_STAGGERS = itertools.cycle(range(0, 4096, 7 * _CACHE_LINE))
 
 
 def precision(*dtypes: DTypeLike) -> np.dtype[Any]:
@@ -26,10 +28,14 @@ def as_float(array: Any) -> Array:
 
 
 def aligned_zeros(shape: Shape, dtype: DTypeLike) -> Array:
-    """Zeros that start on a cache line, which FFTW needs for its vector instructions."""
+    """Zeros that start on a cache line, which FFTW needs for its vector instructions.
+
+    Large arrays start at different places in a page, or the same pixel of each would fight for one cache set.
+    """
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    buffer = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -buffer.ctypes.data % _CACHE_LINE
+    stagger = next(_STAGGERS) if size > 2**16 else 0
+    buffer = np.zeros(size + _CACHE_LINE + stagger, np.uint8)
+    start = -buffer.ctypes.data % _CACHE_LINE + stagger
     return buffer[start : start + size].view(dtype).reshape(shape)
 
 

@@ -21,7 +21,7 @@ from .threads import run_all, slabs
 Plan = Callable[[], None]
 
 # Measuring plans costs about a second, so a size earns it by first spending this long on estimated ones.
-_SECONDS_BEFORE_MEASURING = 0.25
+_SECONDS_BEFORE_MEASURING = 0.15
 _SECONDS_PER_MEASUREMENT = 0.4
 
 _seconds_spent: defaultdict[tuple[Any, ...], float] = defaultdict(float)

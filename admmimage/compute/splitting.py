@@ -30,14 +30,14 @@ def advance_rows(
         z⁺ = prox(rule[0] · (Ax, z, u)),    u⁺ = rule[1] · (Ax, z, u, z⁺),
 
     where A is a stencil. z is stored as `target` = z − u, the only form that the x step reads.
-    Returns the squared norms of Ax − z⁺, z⁺ − z, u⁺ − u, Ax, z⁺ and u⁺.
+    Returns the squared norms of Ax − z⁺, z⁺ − z, Ax, z⁺ and u⁺.
     """
     components, _, width = target.shape
     Ax, z_new = np.empty((components, width), x.dtype), np.empty((components, width), x.dtype)
     spare = np.zeros(width, x.dtype)
     p0, p1, p2 = rule[0, 0], rule[0, 1], rule[0, 2]
     q0, q1, q2, q3 = rule[1, 0], rule[1, 1], rule[1, 2], rule[1, 3]
-    sums = np.zeros(6)
+    sums = np.zeros(5)
     for row in range(first, last):
         stencil_row(x, taps, weights, row, Ax)
         for c in range(components):
@@ -53,7 +53,7 @@ def advance_rows(
         if kind != TAKE_IN:
             prox_row(kind, z_new, center, row, settings, spare)
         for c in range(components):
-            gap = z_move = u_move = image_size = z_size = u_size = ZERO
+            gap = z_move = image_size = z_size = u_size = ZERO
             for i in range(width):
                 image, z, u_old = Ax[c, i], z_new[c, i], u[c, row, i]
                 z_old = target[c, row, i] + u_old
@@ -61,12 +61,11 @@ def advance_rows(
                 u[c, row, i], target[c, row, i] = u_new, z - u_new
                 gap += (image - z) * (image - z)
                 z_move += (z - z_old) * (z - z_old)
-                u_move += (u_new - u_old) * (u_new - u_old)
                 image_size += image * image
                 z_size += z * z
                 u_size += u_new * u_new
-            sums[0], sums[1], sums[2] = sums[0] + gap, sums[1] + z_move, sums[2] + u_move
-            sums[3], sums[4], sums[5] = sums[3] + image_size, sums[4] + z_size, sums[5] + u_size
+            sums[0], sums[1], sums[2] = sums[0] + gap, sums[1] + z_move, sums[2] + image_size
+            sums[3], sums[4] = sums[3] + z_size, sums[4] + u_size
     return sums
 
 

@@ -45,7 +45,7 @@ class Link:
     def settle(self, z: Array) -> Reading:
         """u = u + h − z for the new z, and then perhaps a new penalty."""
         u = self._proposal - z
-        norms = Norms(norm(self._copy - z), norm(z - self.z), 0.0, norm(self._copy), norm(z), norm(u))
+        norms = Norms(norm(self._copy - z), norm(z - self.z), norm(self._copy), norm(z), norm(u))
         reading = Reading(norms, self.rho, self._gain)
         self.z, self.u = z, u
         if self._balance and self._balance.is_due():

@@ -27,7 +27,6 @@ class Norms(NamedTuple):
 
     gap: float  # ‖Ax − z‖
     z_move: float
-    u_move: float
     image: float  # ‖Ax‖
     z: float
     u: float
@@ -114,7 +113,7 @@ class Tangent(Square):
         move = norm(self.image - step - self.target)
         np.subtract(self.image, step, out=self.target)
         size = norm(self.image)
-        return Norms(0.0, move, 0.0, size, size, norm(step))
+        return Norms(0.0, move, size, size, norm(step))
 
 
 class Split(Square):

@@ -17,7 +17,7 @@ from .priors import Prior
 from .settings import Settings
 from .units import Interval
 
-_TOL, _MAX_ITER = 0.02, 500  # a closer solution is no better a picture
+_MAX_ITER = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,11 @@ class Model:
         """How much stiffer the data term is than ½‖·‖²."""
         return 1 / (self.light + self.dark) if self.fidelity == "photons" else 1.0
 
+    @property
+    def tol(self) -> float:
+        """A closer solution is no better a picture. The cleaner the data, the later that is so."""
+        return min(max(self.level / self.contrast, 0.013), 0.02) if self.fidelity == "squares" else 0.02
+
     def problem(self, priors: Problem, values: Array, frame: Frame) -> Problem:
         kind = {"exact": Equal, "squares": SquaredL2, "outliers": L1, "photons": Poisson}[self.fidelity]
         fidelity = kind(frame.observed(values), saturation=(-math.inf, self.white))
@@ -61,8 +66,8 @@ class Model:
         """For the data, each prior and the box. These beat adaptation, except on photons, whose scenes vary most."""
         stiffness = sum(for_priors)
         smooth = 0.6 * math.sqrt(stiffness * self.curvature)
-        for_data = {"exact": stiffness, "outliers": 15 / self.contrast}.get(self.fidelity, smooth)
-        return [for_data, *for_priors, *[0.03 * stiffness] * any(map(math.isfinite, self.bounds))]
+        for_data = {"exact": stiffness, "outliers": 22 / self.contrast}.get(self.fidelity, smooth)
+        return [for_data, *for_priors, *[(0.01 if self.fidelity == "outliers" else 0.03) * stiffness] * any(map(math.isfinite, self.bounds))]
 
 
 def suited(solver: Any, **tuning: Any) -> dict[str, Any]:
@@ -87,7 +92,7 @@ def solve_model(values: Array, model: Model, settings: Settings) -> Solution:
         model.problem(priors, values, frame),
         settings.solver,
         x0=frame.extended(_first_guess(values, model)),
-        tol=_TOL if settings.tol is None else settings.tol,
+        tol=model.tol if settings.tol is None else settings.tol,
         max_iter=settings.max_iter or _MAX_ITER,
         callback=settings.callback,
         **suited(settings.solver, rho=rho, **tuning),

@@ -22,7 +22,7 @@ from .windows import LARGEST_WHOLE, Source, is_lazy
 def examine(image: Any, mask: Any, settings: Settings) -> tuple[Source, Survey | None, Units, Array]:
     """The checked input; a survey, if it is large; its units; and, in those, the values to diagnose."""
     # A periodic model ties the opposite borders together, so it cannot be cut up.
-    is_tiled = np.size(image) > LARGEST_WHOLE and settings.boundary == "open"
+    is_tiled = (image.size if is_lazy(image) else np.size(image)) > LARGEST_WHOLE and settings.boundary == "open"
     pixels = image if is_tiled and is_lazy(image) else _checks.real_array("the image", image, allow_nan=True)
     grid = Grid.of(pixels.shape, settings.channel_axis)
     source = Source(pixels, missing_pixels(mask, grid), grid)
