@@ -7,7 +7,7 @@ import tempfile
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .arrays import Array, Shape, aligned_zeros
-from .threads import run_all, slabs
+from .threads import run_all, slabs, thread_count, thread_limit
 
 Plan = Callable[[], None]
 
@@ -55,6 +55,8 @@ def empty_spectrum(shape: Shape, dtype: DTypeLike) -> Array:
 
 def transfer_function(kernel: Array, shape: Shape) -> Array:
     """The half spectrum of a kernel whose centre is `kernel.shape // 2`, wrapped onto a periodic grid."""
+    from scipy import fft
+
     spectrum = kernel
     for axis in reversed(range(kernel.ndim)):  # one axis at a time, so that rows of zeros are never transformed
         size = kernel.shape[axis]
@@ -62,7 +64,7 @@ def transfer_function(kernel: Array, shape: Shape) -> Array:
         for index in range(size):
             np.moveaxis(wrapped, axis, 0)[(index - size // 2) % shape[axis]] += np.moveaxis(spectrum, axis, 0)[index]
         last = axis == kernel.ndim - 1
-        spectrum = np.fft.rfft(wrapped) if last else np.fft.fft(wrapped, axis=axis, out=wrapped)
+        spectrum = fft.rfft(wrapped) if last else fft.fft(wrapped, axis=axis, overwrite_x=True)
     return spectrum
 
 
@@ -80,8 +82,8 @@ class RealFFT:
         half_rows = spectrum.reshape(len(rows), -1)[:, : real.shape[-1] // 2 + 1]
         axes = tuple(axis for axis in (1, 2) if real.shape[axis] > 1)
         row_jobs = [(rows[a:b], half_rows[a:b], (1,)) for a, b in slabs(len(rows), real.size, 16)]
-        columns = [spectrum[..., a:b] for a, b in slabs(spectrum.shape[-1], real.size, 8)] if axes else []
-        column_jobs = [(block, block, axes) for block in columns]
+        self.columns = slabs(spectrum.shape[-1], real.size, 8)
+        column_jobs = [(spectrum[..., a:b], spectrum[..., a:b], axes) for a, b in self.columns] if axes else []
 
         self._key = (real.shape, real.dtype, len(row_jobs))
         self._measure = _seconds_spent[self._key] > _SECONDS_BEFORE_MEASURING
@@ -93,19 +95,40 @@ class RealFFT:
 
     @cached_property
     def _inverse(self) -> list[list[Plan]]:
-        return [[_plan(b, a, axes, True, self._measure) for a, b, axes in jobs] for jobs in reversed(self._jobs)]
+        return [[_plan(b, a, axes, True, self._measure) for a, b, axes in jobs] for jobs in self._jobs]
 
     def forward(self) -> None:
-        self._run(self._forward)
+        through_spectra([self], None, [])
 
     def inverse(self) -> None:
-        self._run(self._inverse)
+        through_spectra([], None, [self])
 
-    def _run(self, stages: list[list[Plan]]) -> None:
-        start = time.perf_counter()
-        for plans in stages:
-            run_all(plans)
-        _seconds_spent[self._key] += time.perf_counter() - start
+
+def through_spectra(
+    sources: Sequence[RealFFT], change: Callable[[int, int], None] | None, results: Sequence[RealFFT]
+) -> None:
+    """Transform `sources` forward, call `change(first, last)` on each range of columns, and transform `results` back.
+
+    A slab of columns stays with one thread for all three, which saves two meetings and keeps it in that cache.
+    """
+    forward, inverse, first = [t._forward for t in sources], [t._inverse for t in results], (*sources, *results)[0]
+
+    def block(index: int) -> None:
+        for _, columns in forward:
+            for plan in columns[index : index + 1]:
+                plan()
+        if change:
+            change(*first.columns[index])
+        for _, columns in inverse:
+            for plan in columns[index : index + 1]:
+                plan()
+
+    start = time.perf_counter()
+    with thread_limit(min(len(first._jobs[0]), thread_count())):
+        run_all([plan for rows, _ in forward for plan in rows])
+        run_all([partial(block, index) for index in range(len(first.columns))])
+        run_all([plan for rows, _ in inverse for plan in rows])
+    _seconds_spent[first._key] += time.perf_counter() - start
 
 
 def _plan(source: Array, target: Array, axes: Shape, inverse: bool, measure: bool) -> Plan:

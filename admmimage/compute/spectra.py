@@ -21,33 +21,38 @@ def solve_spectra(
 
         x = (r + Σ ρⱼ K̄ⱼ wⱼ) / (scalars[0] + Σ ρⱼ |Kⱼ|² + Σ ρₖ gramₖ),
 
-    or 0 where nothing determines it. `spectra` is (1 + blurs, channels, rows, padded width).
+    or 0 where nothing determines it, in columns `first` to `last`. `spectra` is (1 + blurs, channels, rows, padded
+    width). Complex arrays come as pairs of reals, which vectorise better.
     """
-    channels, width = spectra.shape[1], max(transfers.shape[2], grams.shape[2])
-    inverse = np.empty(width, grams.dtype)
-    for row in range(first, last):
+    _, channels, rows, _ = spectra.shape
+    width = min(last, grams.shape[2]) - first
+    if width <= 0:
+        return
+    inverse, floor, count = np.empty(width, grams.dtype), scalars[2], scalars[1]
+    for row in range(rows):
         inverse.fill(scalars[0])
         for k in range(len(grams)):
-            rho, gram = gram_rho[k], grams[k, row]
+            rho, gram = gram_rho[k], grams[k, row, first:]
             for i in range(width):
                 inverse[i] += rho * gram[i]
         for j in range(len(transfers)):
-            rho, K = blur_rho[j], transfers[j, row]
+            rho, K = blur_rho[j], transfers[j, row, 2 * first :]
             for i in range(width):
-                inverse[i] += rho * (K[i].real * K[i].real + K[i].imag * K[i].imag)
-        floor, count = scalars[2], scalars[1]
+                inverse[i] += rho * (K[2 * i] * K[2 * i] + K[2 * i + 1] * K[2 * i + 1])
         for i in range(width):
             inverse[i] = ONE / (count * inverse[i]) if inverse[i] > floor else ZERO
         for c in range(channels):
-            x = spectra[0, c, row]
+            x = spectra[0, c, row, 2 * first :]
             for j in range(len(transfers)):
-                rho, K, w = blur_rho[j], transfers[j, row], spectra[1 + j, c, row]
+                rho, K, w = blur_rho[j], transfers[j, row, 2 * first :], spectra[1 + j, c, row, 2 * first :]
                 for i in range(width):
-                    product = K[i].conjugate() * w[i]
-                    x[i] += complex(rho * product.real, rho * product.imag)
+                    x[2 * i] += rho * (K[2 * i] * w[2 * i] + K[2 * i + 1] * w[2 * i + 1])
+                    x[2 * i + 1] += rho * (K[2 * i] * w[2 * i + 1] - K[2 * i + 1] * w[2 * i])
             for i in range(width):
-                x[i] = complex(inverse[i] * x[i].real, inverse[i] * x[i].imag)
+                x[2 * i] *= inverse[i]
+                x[2 * i + 1] *= inverse[i]
             for j in range(len(transfers)):
-                K, w = transfers[j, row], spectra[1 + j, c, row]
+                K, w = transfers[j, row, 2 * first :], spectra[1 + j, c, row, 2 * first :]
                 for i in range(width):
-                    w[i] = K[i] * x[i]
+                    w[2 * i] = K[2 * i] * x[2 * i] - K[2 * i + 1] * x[2 * i + 1]
+                    w[2 * i + 1] = K[2 * i] * x[2 * i + 1] + K[2 * i + 1] * x[2 * i]

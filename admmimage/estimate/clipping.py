@@ -43,28 +43,25 @@ class Impulses:
         ]
         return cls(spikes, fits)
 
-    def removed(self, image: Array) -> Array:
-        """The image with NaN for impulses."""
-        cleaned = image.copy()
-        flat = cleaned.reshape(-1)
-        for spike, coefficients in zip(self.spikes, self.coefficients, strict=True):
-            hits = spike.hits(image)
-            if coefficients is None:
-                np.copyto(cleaned, np.nan, where=hits)
-                continue
-            for sites in np.array_split(np.flatnonzero(hits), image.size // 1_000_000 + 1):
-                q = _logistic(np.einsum("sf,f->s", _describe(image, sites, spike, self.spikes), coefficients))
-                real = q * (_spared(self.spikes) + spike.rate) / (q * _spared(self.spikes) + spike.rate)
-                flat[sites[real < _SURE]] = np.nan
-        return cleaned
+    def removed(self, image: Array, is_blurred: bool = False) -> Array:
+        """The image with NaN for impulses.
 
-    def without_strays(self, cleaned: Array) -> Array:
-        """For a blurred image, where one kept impulse would ring, and a real extreme has extreme surroundings."""
+        In a blurred image one kept impulse would ring, and a real extreme always has extreme surroundings.
+        """
+        hits = [spike.hits(image) for spike in self.spikes]
+        cleaned = np.where(np.logical_or.reduce(hits), np.nan, image)
         if all(coefficients is None for coefficients in self.coefficients):
             return cleaned
-        kept = np.logical_or.reduce([spike.hits(cleaned) for spike in self.spikes])
-        surroundings = local_mean(cleaned, ~(kept | np.isnan(cleaned)))
-        return np.where(kept & (abs(surroundings - cleaned) > 0.15), np.nan, cleaned)
+        surroundings = local_mean(cleaned, ~np.isnan(cleaned)) if is_blurred else None
+        for spike, coefficients, hit in zip(self.spikes, self.coefficients, hits, strict=True):
+            if coefficients is None:
+                continue
+            doubtful = hit if surroundings is None else hit & (abs(surroundings - spike.value) < 0.15)
+            for sites in np.array_split(np.flatnonzero(doubtful), image.size // 1_000_000 + 1):
+                q = _logistic(np.einsum("sf,f->s", _describe(image, sites, spike, self.spikes), coefficients))
+                real = sites[q * (_spared(self.spikes) + spike.rate) >= _SURE * (q * _spared(self.spikes) + spike.rate)]
+                cleaned.flat[real] = image.flat[real]
+        return cleaned
 
 
 def _spared(spikes: list[Spike]) -> float:

@@ -32,9 +32,10 @@ class Patches:
             offsets = offsets[:1]
         covariance = _scene_covariance(psf)
         lags = (offsets[:, :, None] - offsets[:, None]) % covariance.shape
-        scene, directions = np.linalg.eigh(contrasts @ covariance[tuple(np.moveaxis(lags, -1, 0))] @ contrasts.T)
+        # Not `eigh`, which wakes the BLAS threads for each of these tiny matrices.
+        directions, scene, _ = np.linalg.svd(contrasts @ covariance[tuple(np.moveaxis(lags, -1, 0))] @ contrasts.T)
         energy = ((values @ contrasts.T)[:, None] @ directions) ** 2
-        spread = 1 + _SIGNAL_TO_NOISE[:, None] * (scene.clip(0) / max(scene.max(), 1e-30))[:, None]
+        spread = 1 + _SIGNAL_TO_NOISE[:, None] * (scene / max(scene.max(), 1e-30))[:, None]
         self._energy = (energy / spread).sum(axis=2).astype(np.float32)
         self._volume = np.log(spread).sum(axis=2).astype(np.float32)
         self._freedom = size - 1

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks
 from ..compute.arrays import Array, aligned_zeros, norm, precision, thinned
@@ -58,6 +59,7 @@ class Splitting(Solver):
         adapt: bool = True,
         transfer: bool = False,
         growth: float = 1.0,
+        z0: Sequence[ArrayLike | None] | None = None,
     ) -> None:
         super().__init__(problem)
         self.relaxation = _checks.number("relaxation", relaxation, 0, 2, strict=True)
@@ -74,12 +76,10 @@ class Splitting(Solver):
         self.splits = [square for square in squares if isinstance(square, Split)]
         self.system = self._system(squares, transfer)
 
-        self.system.refresh_images()
-        for part in self.parts:
-            part.start()
+        is_moved = self._start(z0 or [None] * len(problem.terms))
         resumed = isinstance(x0, Solution) and self._resume(x0._memory, keep_penalties=rho is None)
         # With z = Ax and u = 0 the first x step would only give x back.
-        self._x_is_best = self.system.is_exact and not resumed and len(self.splits) == len(squares)
+        self._x_is_best = self.system.is_exact and not (resumed or is_moved) and len(self.splits) == len(squares)
         guesses = dict(zip(problem.terms, first_penalties(problem.terms, self.x, None), strict=True))
         self._balances = [Balance(s.rho, self.system.dead_band, guesses[s.term]) for s in self.splits if adapt]
         # Stopping needs a scale for x and for the forces that no choice of ρ can distort.
@@ -88,6 +88,21 @@ class Splitting(Solver):
         self._stiffness = sum(guesses[term] * (term.operator.norm() if term.operator else 1) ** 2 for term, _ in terms)
         self._defect = self._largest_force = 0.0
         self._largest_penalties = [1e8 * split.rho for split in self.splits]
+
+    def _start(self, z0: Sequence[ArrayLike | None]) -> bool:
+        """z = Ax unless it is given, and u = 0. Returns whether any z was given."""
+        if len(z0) != len(self.problem.terms):
+            raise ValueError(f"z0 needs an array or None for each of the {len(self.problem.terms)} terms")
+        squares = (self._squares.get(term) for term in self.problem.terms)
+        given = {split: z for split, z in zip(squares, z0, strict=True) if z is not None and isinstance(split, Split)}
+        if not self.system.is_exact or any(part.needs_image and part not in given for part in self.parts):
+            self.system.refresh_images()
+        for part in self.parts:
+            if isinstance(part, Split) and part in given:
+                part.target[...] = given[part]
+            else:
+                part.start()
+        return bool(given)
 
     def _squares_of(self, terms: list[tuple[Term, float]]) -> list[tuple[Term, Square]]:
         absorb = not all(is_quadratic(term) for term, _ in terms)

@@ -44,7 +44,4 @@ def _robust_fit(values: Array, robust: Model) -> Array:
 
 
 def without_spikes(values: Array, impulses: Impulses | None, psf: Array) -> Array:
-    if impulses is None:
-        return values
-    cleaned = impulses.removed(values)
-    return impulses.without_strays(cleaned) if psf.max() < 0.1 else cleaned
+    return impulses.removed(values, is_blurred=psf.max() < 0.1) if impulses else values

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ..compute.arrays import Array
 from ..estimate.fill import filled, local_mean
 from ..functions import L1, Box, Equal, Poisson, Problem, SquaredL2
@@ -51,10 +53,10 @@ class Model:
         """How much stiffer the data term is than ½‖·‖²."""
         return 1 / (self.light + self.dark) if self.fidelity == "photons" else 1.0
 
-    @property
-    def tol(self) -> float:
-        """A closer solution is no better a picture. The cleaner the data, the later that is so."""
-        return min(max(self.level / self.contrast, 0.013), 0.02) if self.fidelity == "squares" else 0.02
+    def tol(self, values: Array) -> float:
+        """A closer solution is no better a picture. With clean, complete data that is so only later."""
+        is_clean = self.fidelity == "squares" and self.level < 0.01 * self.contrast and not np.isnan(values).any()
+        return 0.008 if is_clean else 0.022 if self.fidelity == "outliers" else 0.02
 
     def problem(self, priors: Problem, values: Array, frame: Frame) -> Problem:
         kind = {"exact": Equal, "squares": SquaredL2, "outliers": L1, "photons": Poisson}[self.fidelity]
@@ -67,7 +69,7 @@ class Model:
         stiffness = sum(for_priors)
         smooth = 0.6 * math.sqrt(stiffness * self.curvature)
         for_data = {"exact": stiffness, "outliers": 22 / self.contrast}.get(self.fidelity, smooth)
-        return [for_data, *for_priors, *[(0.01 if self.fidelity == "outliers" else 0.03) * stiffness] * any(map(math.isfinite, self.bounds))]
+        return [for_data, *for_priors, *[0.015 * stiffness] * any(map(math.isfinite, self.bounds))]
 
 
 def suited(solver: Any, **tuning: Any) -> dict[str, Any]:
@@ -82,20 +84,25 @@ def solve_model(values: Array, model: Model, settings: Settings) -> Solution:
     frame = Frame(values.shape, model.psf.shape, settings.boundary)
     parts = [w * prior.terms(frame.shape, model.spacing) for w, prior in zip(model.weights, model.priors, strict=True)]
     priors = sum(parts[1:], parts[0])
-    rho = model.penalties([4 * term.weight / model.contrast or 1e-4 for term in priors.terms])
+    firmness = (8 if model.fidelity == "squares" else 4) / model.contrast
+    rho = model.penalties([firmness * term.weight or 1e-4 for term in priors.terms])
+    problem, guess = model.problem(priors, values, frame), frame.extended(_first_guess(values, model))
+    # The guess is of the blurred image. Starting there, with flat priors, makes the first x a Wiener filter's.
+    is_wiener = model.fidelity == "outliers" and model.psf.size > 1
+    z0 = [guess, *[0.0] * len(priors.terms), None][: len(rho)] if is_wiener else None
     is_convex = all(term.function.is_convex for term in priors.terms)
     # A penalty that grows is what makes a prior that is not convex settle.
     tuning = (
         {"adapt": model.fidelity == "photons", "relaxation": 1.8} if is_convex else {"growth": 1.1, "relaxation": 1}
     )
     solution = solve(
-        model.problem(priors, values, frame),
+        problem,
         settings.solver,
-        x0=frame.extended(_first_guess(values, model)),
-        tol=model.tol if settings.tol is None else settings.tol,
+        x0=guess,
+        tol=model.tol(values) if settings.tol is None else settings.tol,
         max_iter=settings.max_iter or _MAX_ITER,
         callback=settings.callback,
-        **suited(settings.solver, rho=rho, **tuning),
+        **suited(settings.solver, rho=rho, z0=z0, **tuning),
     )
     return replace(solution, x=frame.cropped(solution.x), _memory=None)
 

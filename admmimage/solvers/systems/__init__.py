@@ -5,7 +5,7 @@ from ..splits import Square
 from .base import System
 from .diagonal import Division
 from .factored import factored_system
-from .fourier import FourierSystem
+from .fourier import FourierSystem, fourier_grid
 from .iterative import ConjugateGradients, Majorised
 
 __all__ = ["System", "system_for"]
@@ -13,7 +13,7 @@ __all__ = ["System", "system_for"]
 
 def system_for(x: Array, squares: list[Square], transfer: bool = False) -> System:
     """The first that fits: division, the FFT, optimisation transfer if asked for, a factorisation, CG."""
-    grams = [square.operator.gram() for square in squares]
+    grams = [fourier_grid(square) or square.operator.gram() for square in squares]
     for method in (Division, FourierSystem):
         if method.fits(x, grams):
             return method(x, squares, grams)

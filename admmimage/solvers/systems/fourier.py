@@ -2,19 +2,27 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...compute.arrays import Array
-from ...compute.fft import RealFFT, empty_spectrum
+from ...compute.fft import RealFFT, empty_spectrum, through_spectra
 from ...compute.spectra import solve_spectra
-from ...compute.threads import over_slabs
 from ...operators import Blur
 from ...operators.differences import Stencil
 from ...operators.structure import Circulant, Gram, multiple_of_identity
 from ..splits import Square
 from .base import System
+
+
+def fourier_grid(square: Square) -> Circulant | None:
+    """For a blur that can share the system's transforms, its structure without the values, which go unused."""
+    blur = square.operator
+    return (
+        Circulant(np.empty(0), blur._grid) if isinstance(blur, Blur) and blur._verified and square.needs_image else None
+    )
 
 
 class FourierSystem(System):
@@ -29,7 +37,7 @@ class FourierSystem(System):
     def __init__(self, x: Array, squares: list[Square], grams: Sequence[Any]) -> None:
         super().__init__(x, squares)
         grid = next(gram.grid for gram in grams if isinstance(gram, Circulant))
-        self._blurs = [s for s in squares if isinstance(s.operator, Blur) and s.operator._verified and s.needs_image]
+        self._blurs = [s for s in squares if fourier_grid(s)]
         others = [(square, gram) for square, gram in zip(squares, grams, strict=True) if square not in self._blurs]
         self._others = [square for square, _ in others]
         self._uniform = [(square, gram.values) for square, gram in others if not isinstance(gram, Circulant)]
@@ -52,18 +60,15 @@ class FourierSystem(System):
 
     def solve(self) -> float:
         self.right_side(self.x, self._others)
-        for transform in (self._of_x, *self._of_targets):
-            transform.forward()
         dtype = self.x.dtype
         blur_rho, gram_rho = (np.array([s.rho for s in group], dtype) for group in (self._blurs, self._shaped))
         uniform = sum(square.rho * factor for square, factor in self._uniform)
         # Below the floor a frequency holds only the rounding error of a blur's zero.
         floor = 0 if uniform else np.finfo(dtype).eps ** 2 * sum(s.rho * s.operator.norm() ** 2 for s in self._filters)
         scalars = np.array([uniform, self._count, floor], dtype)
-        arguments = self._spectra, self._transfers, blur_rho, self._grams, gram_rho, scalars
-        over_slabs(solve_spectra, self._spectra.shape[2], self._spectra.size, *arguments)
-        for transform in (self._of_x, *self._of_images):
-            transform.inverse()
+        arguments = self._spectra.view(dtype), self._transfers.view(dtype), blur_rho, self._grams, gram_rho, scalars
+        sources, results = [self._of_x, *self._of_targets], [self._of_x, *self._of_images]
+        through_spectra(sources, partial(solve_spectra, *arguments), results)
         self._refresh_others()
         return 0.0
 
