@@ -16,6 +16,9 @@ from admmimage.compute.threads import thread_limit
 from admmimage.functions import L1, L21, Box
 from admmimage.operators import Blur, Gradient
 
+# Numba loads the last two when it runs its first kernel.
+LIBRARIES = "typer, imagecodecs, PIL.Image, scipy.fft, numba, numba.np.arraymath, numba.np.random.generator_methods"
+
 
 def iteration_seconds(run):
     return float(np.median(np.diff(run(tol=0, max_iter=25).history["time"])))
@@ -56,7 +59,7 @@ def start_up():
     with tempfile.TemporaryDirectory() as folder:
         ai.io.write(f"{folder}/in.png", photo(256))
         run = seconds(program, f"{folder}/in.png", f"{folder}/out.png", "--psf", "gaussian:3")
-    imports = seconds(sys.executable, "-c", "import numba, pyfftw, typer, imagecodecs, PIL.Image")
+    imports = seconds(sys.executable, "-c", f"import {LIBRARIES}")
     print(f"a 256² photo with its kernel: {run:.2f} s, {run / imports:.2f} times importing the libraries")
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import sys
 import tempfile
 import threading
 import time
@@ -23,6 +24,7 @@ Plan = Callable[[], None]
 # Measuring plans costs about a second, so a size earns it by first spending this long on estimated ones.
 _SECONDS_BEFORE_MEASURING = 0.15
 _SECONDS_PER_MEASUREMENT = 0.4
+_WORTH_AN_IMPORT = 100_000  # elements: one smaller job is done before pyFFTW would have loaded
 
 _seconds_spent: defaultdict[tuple[Any, ...], float] = defaultdict(float)
 _planning = threading.Lock()  # FFTW's planner is not thread-safe
@@ -132,8 +134,11 @@ def through_spectra(
 
 
 def _plan(source: Array, target: Array, axes: Shape, inverse: bool, measure: bool) -> Plan:
-    fftw = _fftw() if os.environ.get("ADMMIMAGE_FFT") != "scipy" else None
-    if fftw is None:
+    if os.environ.get("ADMMIMAGE_FFT") == "scipy":
+        return partial(_scipy_transform, source, target, axes, inverse)
+    if source.size < _WORTH_AN_IMPORT and not measure and "pyfftw" not in sys.modules:
+        return partial(_numpy_transform, source, target, axes, inverse)
+    if (fftw := _fftw()) is None:
         return partial(_scipy_transform, source, target, axes, inverse)
     plan = partial(fftw.FFTW, source, target, axes, "FFTW_BACKWARD" if inverse else "FFTW_FORWARD")
     with _planning:
@@ -146,6 +151,17 @@ def _plan(source: Array, target: Array, axes: Shape, inverse: bool, measure: boo
         source[...], target[...] = contents
         _save_wisdom(fftw)
         return measured.execute
+
+
+def _numpy_transform(source: Array, target: Array, axes: Shape, inverse: bool) -> None:
+    if not np.iscomplexobj(source):
+        np.fft.rfft(source, out=target)
+    elif not np.iscomplexobj(target):
+        np.fft.irfft(source, target.shape[-1], norm="forward", out=target)
+    else:
+        transform = partial(np.fft.ifft, norm="forward") if inverse else partial(np.fft.fft)
+        for axis in axes:
+            transform(source, axis=axis, out=source)
 
 
 def _scipy_transform(source: Array, target: Array, axes: Shape, inverse: bool) -> None:

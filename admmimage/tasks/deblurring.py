@@ -39,7 +39,7 @@ def deblur(
 ) -> Restoration:
     """Undo a blur, and the noise and holes that came with it, by minimising
 
-        ½‖M(k ∗ x − b)‖² + weight · (0.6 TV(x) + 0.3 Hessian(x)),
+        ½‖M(k ∗ x − b)‖² + weight · (0.6 TV(x) + 0.15 Hessian(x)),
 
     where M drops impulses, holes and all that lies past the border. Whatever is not given is found from the image.
     `psf` is an array, a file, a string such as "gaussian:2", or a family such as "disk" to estimate within.

@@ -9,8 +9,8 @@ import numpy as np
 from ..compute.arrays import Array
 from ..estimate.fill import filled, local_mean
 from ..functions import L1, Box, Equal, Poisson, Problem, SquaredL2
-from ..functions.base import as_problem
-from ..operators import Blur
+from ..functions.base import Term, as_problem
+from ..operators import Blur, Hessian
 from ..operators.frame import Frame
 from ..solvers import Solution, solve
 from ..solvers.registry import method_for, options_of
@@ -56,7 +56,7 @@ class Model:
     def tol(self, values: Array) -> float:
         """A closer solution is no better a picture. With clean, complete data that is so only later."""
         is_clean = self.fidelity == "squares" and self.level < 0.01 * self.contrast and not np.isnan(values).any()
-        return 0.008 if is_clean else 0.022 if self.fidelity == "outliers" else 0.02
+        return 0.008 if is_clean else 0.022
 
     def problem(self, priors: Problem, values: Array, frame: Frame) -> Problem:
         kind = {"exact": Equal, "squares": SquaredL2, "outliers": L1, "photons": Poisson}[self.fidelity]
@@ -85,7 +85,7 @@ def solve_model(values: Array, model: Model, settings: Settings) -> Solution:
     parts = [w * prior.terms(frame.shape, model.spacing) for w, prior in zip(model.weights, model.priors, strict=True)]
     priors = sum(parts[1:], parts[0])
     firmness = (8 if model.fidelity == "squares" else 4) / model.contrast
-    rho = model.penalties([firmness * term.weight or 1e-4 for term in priors.terms])
+    rho = model.penalties([firmness * term.weight * _stiffening(term) or 1e-4 for term in priors.terms])
     problem, guess = model.problem(priors, values, frame), frame.extended(_first_guess(values, model))
     # The guess is of the blurred image. Starting there, with flat priors, makes the first x a Wiener filter's.
     is_wiener = model.fidelity == "outliers" and model.psf.size > 1
@@ -105,6 +105,11 @@ def solve_model(values: Array, model: Model, settings: Settings) -> Solution:
         **suited(settings.solver, rho=rho, z0=z0, **tuning),
     )
     return replace(solution, x=frame.cropped(solution.x), _memory=None)
+
+
+def _stiffening(term: Term) -> float:
+    """Second differences of a photo are smaller than first ones, so their penalty is larger."""
+    return 2.0 if isinstance(term.operator, Hessian) else 1.0
 
 
 def _first_guess(values: Array, model: Model) -> Array:

@@ -69,7 +69,7 @@ def _hessian(shape: Shape, spacing: Spacing) -> Problem:
 
 
 def _tv_and_hessian(shape: Shape, spacing: Spacing) -> Problem:
-    return 0.6 * _tv(shape, spacing) + 0.3 * _hessian(shape, spacing)
+    return 0.6 * _tv(shape, spacing) + 0.15 * _hessian(shape, spacing)
 
 
 def _wavelet(shape: Shape, spacing: Spacing) -> Problem:

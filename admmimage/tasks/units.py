@@ -122,7 +122,7 @@ def converted(pixels: Array, dtype: np.dtype[Any]) -> Array:
     if pixels.min() < low - 0.5 or pixels.max() > high + 0.5:
         margin = 0.02 * np.ptp(pixels)
         if lost := np.count_nonzero((pixels < low - margin) | (pixels > high + margin)):
-            warnings.warn(f"{lost} values do not fit in {dtype} and were clipped: use dtype='float32'", stacklevel=4)
+            warnings.warn(f"{lost} values do not fit in {dtype} and were clipped: use dtype='float32'", stacklevel=5)
     # The largest 64-bit integers round up, out of their type.
     clipped = np.clip(pixels, low, high if high < 2**53 else math.nextafter(high, 0))
     return (clipped if dtype.kind == "f" else np.rint(clipped, out=clipped)).astype(dtype)

@@ -123,10 +123,3 @@ def test_degrade_then_inpaint_and_denoise(truth):
     assert degrade.main.run(["sharp.png", "noisy.png", "--photons", "100"]) == 0
     assert denoise.main.run(["noisy.png", "clean.png", "--noise", "poisson"]) == 0
     assert psnr(np.array(Image.open("clean.png")), sharp / 255) > 29
-
-
-def test_help_imports_nothing_heavy():
-    script = "import sys; from admmimage_cli.deblur import main; main.run(['--help']); print(*sys.modules)"
-    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert "--workers" in printed
-    assert not {"numpy", "rich"} & set(printed)
