@@ -9,7 +9,7 @@ from .. import _checks
 from ..compute.arrays import Array, norm
 from ..solvers import Residuals, Solution, Solver
 from ..solvers.loop import Callback, run
-from ..solvers.splitting import ratio
+from ..solvers.residuals import ratio
 
 
 @dataclass(frozen=True, eq=False)

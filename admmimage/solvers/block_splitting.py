@@ -15,9 +15,10 @@ from ..operators import Matrix
 from .consensus import Consensus
 from .cuts import even_slices, stored_matrix
 from .distributed import Share
-from .links import Link, Reading
+from .links import Link
 from .loop import Residuals
 from .penalties import gain
+from .residuals import Reading
 from .workers import BlockWorker
 
 

@@ -12,8 +12,8 @@ from .block_layout import Layout, Tie, is_direct, links_of
 from .block_steps import Variable
 from .loop import Residuals, Solver
 from .penalties import Balance
+from .residuals import ratio
 from .solution import Solution
-from .splitting import ratio
 
 _EARLY_ITERATIONS = 20
 _SUSPECT_GROWTH = 100.0

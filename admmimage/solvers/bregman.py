@@ -10,7 +10,8 @@ from ..functions import Problem
 from ..functions.base import Term
 from .loop import Residuals
 from .penalties import Balance
-from .splits import Ax, Norms, Split, Square, Tangent, u, z
+from .residuals import Norms
+from .splits import Ax, Split, Square, Tangent, u, z
 from .splitting import Splitting
 
 _LOW_START, _GROWTH, _LARGEST_GROWTH = 0.01, 1.05, 1e8

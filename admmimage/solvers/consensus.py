@@ -6,8 +6,9 @@ from ..compute.arrays import Array
 from ..compute.residents import Builder
 from ..functions import Denoiser
 from .distributed import Distributed, Share, regulariser
-from .links import Link, Reading, weighted_mean
+from .links import Link, weighted_mean
 from .loop import Residuals
+from .residuals import Reading
 from .workers import ProxWorker
 
 

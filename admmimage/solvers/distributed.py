@@ -12,9 +12,10 @@ from ..compute.arrays import Array
 from ..compute.residents import Builder, Residents
 from ..functions import Problem
 from ..functions.base import Term
-from .links import Link, Meter, Reading
+from .links import Link
 from .loop import Residuals, Solver
 from .penalties import first_penalties, gain
+from .residuals import Meter, Reading
 from .splitting import first_iterate
 from .workers import ProxWorker, Reply, SystemWorker, has_direct_prox
 
@@ -47,8 +48,7 @@ class Distributed(Solver):
         if not any(term.weight for term in problem.terms):
             raise ValueError("every term of the problem has weight 0")
         shares = self._shares(rho)
-        has_data = any((data := s.term.function._data()) is not None and data.any() for s in shares)
-        self._meter = Meter(self.x, sum(share.guess for share in shares if share.term.weight), has_data)
+        self._meter = Meter(problem, self.x, sum(share.guess for share in shares if share.term.weight))
         self.links: list[Link] = []
         self.workers = Residents(self._share_out(shares), client)
 

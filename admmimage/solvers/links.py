@@ -1,27 +1,15 @@
-"""The constraints that tie a worker's copy to a shared variable, and the residuals of them all."""
+"""The constraints that tie a worker's copy to a shared variable."""
 
-import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ..compute.arrays import Array, norm, thinned
-from .loop import Residuals
 from .penalties import Balance
-from .splits import Norms
-from .splitting import ratio
+from .residuals import Norms, Reading
 from .systems import System
 
 _DEAD_BAND = 1.5  # a new penalty may cost the worker a factorisation
-
-
-class Reading(NamedTuple):
-    """What one iteration did to one constraint Ax = z, whose penalty is ρ and where ‖A‖ = `gain`."""
-
-    norms: Norms
-    rho: float
-    gain: float
 
 
 class Link:
@@ -59,30 +47,3 @@ def weighted_mean(links: Sequence[Link], values: Sequence[Array]) -> tuple[Array
     """Σ ρᵢvᵢ / Σ ρᵢ, and Σ ρᵢ."""
     total = sum(link.rho for link in links)
     return np.asarray(sum(link.rho / total * value for link, value in zip(links, values, strict=True))), total
-
-
-class Meter:
-    """Turns readings into the relative residuals that `Splitting` defines, so that `tol` means the same."""
-
-    def __init__(self, x0: Array, stiffness: float, has_data: bool) -> None:
-        self._rounding = 4 * float(np.finfo(x0.dtype).eps)
-        self._least_size = (1e-6 if has_data else 1e-2) * norm(x0)
-        self._stiffness, self._largest_force = stiffness, 0.0
-
-    def residuals(self, readings: Sequence[Reading], defect: float) -> Residuals:
-        """`defect` is the gradient that the workers' linear systems left."""
-        gap, z_move, _, image, z, u = np.array([reading.norms for reading in readings]).T
-        rho, gain = np.array([(reading.rho, reading.gain) for reading in readings]).T
-        x_size = max(self._least_size, np.max(image / gain))
-        noise = self._rounding * (gain * x_size + u)
-        scales = np.maximum.reduce([image, z, 1e-3 * (u + gain * x_size)])
-        primal = max(map(ratio, gap - noise, scales))
-
-        hidden, natural_force = np.sum(rho * gain * noise), self._stiffness * x_size
-        force = math.hypot(*(rho * gain * u))
-        move = math.hypot(max(defect - hidden, 0), *(rho * gain * np.maximum(z_move - noise, 0)))
-        if hidden > 0.01 * max(force, natural_force):  # a penalty this stiff holds x still wherever it is
-            move = max(move, hidden)
-        self._largest_force = max(self._largest_force, force, move)
-        dual = ratio(move, max(force, 1e-4 * min(self._largest_force, natural_force)))
-        return Residuals(float(primal), float(dual), float(np.sum(image + z)))

@@ -14,8 +14,9 @@ from ..functions.base import Term
 from ..functions.logistic import Logistic
 from ..operators import Identity, Matrix
 from .loop import Residuals, Solver
+from .residuals import ratio
 from .solution import Solution
-from .splitting import first_iterate, ratio
+from .splitting import first_iterate
 
 _PENALTY_SHARE = 0.2  # of the x step's stiffness
 _UNIFORM_SHARE = 0.2  # of the draws; the rest go by a row's curvature

@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,22 +13,13 @@ from ..functions.base import Term, checked_prox
 from ..functions.pointwise import Pointwise, as_rows
 from ..operators import Identity, Operator
 from ..operators.differences import Stencil
+from .residuals import Norms
 
 # A solver writes its updates as formulas in these symbols. The result is four coefficients, which one compiled
 # pass then applies to every pixel.
 Ax, z, u, z_new = np.eye(4)
 
 _SAMPLE_SIZE = 50_000
-
-
-class Norms(NamedTuple):
-    """What one iteration did to one term."""
-
-    gap: float  # ‖Ax − z‖
-    z_move: float
-    image: float  # ‖Ax‖
-    z: float
-    u: float
 
 
 class Square:

@@ -14,8 +14,9 @@ from ..functions.base import Term, probe_prox
 from ..operators import Identity, check_adjoint
 from .loop import Residuals, Solver
 from .penalties import Balance, first_penalties
+from .residuals import Meter, Norms, Reading
 from .solution import Solution
-from .splits import Norms, Quadratic, Split, Square, Tangent
+from .splits import Quadratic, Split, Square, Tangent
 from .systems import System, system_for
 
 
@@ -82,11 +83,9 @@ class Splitting(Solver):
         self._x_is_best = self.system.is_exact and not (resumed or is_moved) and len(self.splits) == len(squares)
         guesses = dict(zip(problem.terms, first_penalties(problem.terms, self.x, None), strict=True))
         self._balances = [Balance(s.rho, self.system.dead_band, guesses[s.term]) for s in self.splits if adapt]
-        # Stopping needs a scale for x and for the forces that no choice of ρ can distort.
-        has_data = any((data := term.function._data()) is not None and data.any() for term, _ in terms)
-        self._least_size = (1e-6 if has_data else 1e-2) * norm(self.x)
-        self._stiffness = sum(guesses[term] * (term.operator.norm() if term.operator else 1) ** 2 for term, _ in terms)
-        self._defect = self._largest_force = 0.0
+        stiffness = sum(guesses[term] * (term.operator.norm() if term.operator else 1) ** 2 for term, _ in terms)
+        unsplit = sum(square.rho * square.operator.norm() ** 2 for square in squares if isinstance(square, Quadratic))
+        self._meter, self._defect = Meter(problem, self.x, stiffness, unsplit), 0.0
         self._largest_penalties = [1e8 * split.rho for split in self.splits]
 
     def _start(self, z0: Sequence[ArrayLike | None]) -> bool:
@@ -140,30 +139,14 @@ class Splitting(Solver):
         return residuals
 
     def _residuals(self, norms: list[Norms]) -> Residuals:
-        """The worst term's ‖Ax − z‖ over its iterates, and ρAᵀ(z − z_old) over the forces ρAᵀu that act on x."""
-        rounding = 4 * float(np.finfo(self.x.dtype).eps)
-        gains = [part.operator.norm() or 1.0 for part in self.parts]
+        readings = [Reading(n, p.rho, p.operator.norm() or 1.0) for p, n in zip(self.parts, norms, strict=True)]
         sample = thinned(self.x, 2000)  # the images alone miss what the operators cannot see
-        x_size = max(self._least_size, norm(sample) * math.sqrt(self.x.size / sample.size))
-        x_size = max(x_size, *(n.image / gain for n, gain in zip(norms, gains, strict=True)))
-        jitter = rounding * x_size * sum(square.rho * square.operator.norm() ** 2 for square in self.system.squares)
-        primal, hidden, moves, forces = 0.0, 0.0, [max(self._defect - jitter, 0.0)], []
-        for part, n, gain in zip(self.parts, norms, gains, strict=True):
-            noise = rounding * (gain * x_size + n.u)
-            # The floors keep the ratios meaningful where z or the multiplier tends to zero.
-            primal = max(primal, ratio(n.gap - noise, max(n.image, n.z, 1e-3 * (n.u + gain * x_size))))
-            moves.append(part.rho * gain * max(n.z_move - noise, 0.0))
-            forces.append(part.rho * gain * n.u)
-            hidden += part.rho * gain * noise
-        move, force, natural_force = math.hypot(*moves), math.hypot(*forces), self._stiffness * x_size
-        if hidden > 0.01 * max(force, natural_force):  # so stiff a penalty stops x anywhere, which proves nothing
-            move = max(move, hidden)
-        self._largest_force = max(self._largest_force, force, move)
-        size = sum(n.image + n.z + n.u for n in norms)
+        x_size = norm(sample) * math.sqrt(self.x.size / sample.size)
+        residuals = self._meter.residuals(readings, self._defect, x_size)
         if self.growth > 1 and not all(term.function.is_convex for term in self.problem.terms):
             # No minimum can be certified here, only that the iterates have settled.
-            return Residuals(primal, max(ratio(n.z_move, max(n.z, 1e-3 * x_size)) for n in norms), size)
-        return Residuals(primal, ratio(move, max(force, 1e-4 * min(self._largest_force, natural_force))), size)
+            return residuals._replace(dual=self._meter.unrest(readings, x_size))
+        return residuals
 
     def answer(self) -> Array:
         """x, with the exact zeros that a prox on x itself makes, and within the constraints on x itself."""
@@ -186,8 +169,3 @@ class Splitting(Solver):
             if not keep_penalties:
                 split.set_penalty(wanted)
         return True
-
-
-def ratio(residual: float, scale: float) -> float:
-    """residual / scale, where 0/0 is 0."""
-    return 0.0 if residual <= 0 else residual / scale if scale else math.inf

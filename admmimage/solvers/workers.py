@@ -8,8 +8,8 @@ from ..compute.arrays import Array, aligned_zeros
 from ..functions import Problem
 from ..functions.base import Term, checked_prox
 from ..operators import Identity, Operator
-from .links import Reading
 from .penalties import Balance, gain
+from .residuals import Reading
 from .splits import Ax, Quadratic, Split, Square, Tangent, u, z, z_new
 from .splitting import first_iterate, is_quadratic
 from .systems import system_for
