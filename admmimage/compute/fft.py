@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .arrays import Array, Shape, aligned_zeros
+from .packing import packed
 from .threads import run_all, slabs, thread_count, thread_limit
 
 Plan = Callable[[], None]
@@ -25,6 +26,7 @@ Plan = Callable[[], None]
 _SECONDS_BEFORE_MEASURING = 0.15
 _SECONDS_PER_MEASUREMENT = 0.4
 _WORTH_AN_IMPORT = 100_000  # elements: one smaller job is done before pyFFTW would have loaded
+_WORTH_PACKING = 128  # elements in a row
 
 _seconds_spent: defaultdict[tuple[Any, ...], float] = defaultdict(float)
 _planning = threading.Lock()  # FFTW's planner is not thread-safe
@@ -81,11 +83,11 @@ class RealFFT:
         if not real.flags.c_contiguous:
             raise ValueError("a planned FFT needs a contiguous array")
         rows = real.reshape(-1, real.shape[-1])
-        half_rows = spectrum.reshape(len(rows), -1)[:, : real.shape[-1] // 2 + 1]
+        half_rows = spectrum.reshape(len(rows), -1)
         axes = tuple(axis for axis in (1, 2) if real.shape[axis] > 1)
-        row_jobs = [(rows[a:b], half_rows[a:b], (1,)) for a, b in slabs(len(rows), real.size, 16)]
+        row_jobs = [(rows[a:b], half_rows[a:b]) for a, b in slabs(len(rows), real.size, 16)]
         self.columns = slabs(spectrum.shape[-1], real.size, 8)
-        column_jobs = [(spectrum[..., a:b], spectrum[..., a:b], axes) for a, b in self.columns] if axes else []
+        column_jobs = [(spectrum[..., a:b], axes) for a, b in self.columns] if axes else []
 
         self._key = (real.shape, real.dtype, len(row_jobs))
         self._measure = _seconds_spent[self._key] > _SECONDS_BEFORE_MEASURING
@@ -93,11 +95,18 @@ class RealFFT:
 
     @cached_property
     def _forward(self) -> list[list[Plan]]:
-        return [[_plan(a, b, axes, False, self._measure) for a, b, axes in jobs] for jobs in self._jobs]
+        return self._plans(inverse=False)
 
     @cached_property
     def _inverse(self) -> list[list[Plan]]:
-        return [[_plan(b, a, axes, True, self._measure) for a, b, axes in jobs] for jobs in self._jobs]
+        return self._plans(inverse=True)
+
+    def _plans(self, inverse: bool) -> list[list[Plan]]:
+        row_jobs, column_jobs = self._jobs
+        return [
+            [_row_plan(real, half, inverse, self._measure) for real, half in row_jobs],
+            [_plan(columns, columns, axes, inverse, self._measure) for columns, axes in column_jobs],
+        ]
 
     def forward(self) -> None:
         through_spectra([self], None, [])
@@ -131,6 +140,14 @@ def through_spectra(
         run_all([partial(block, index) for index in range(len(first.columns))])
         run_all([plan for rows, _ in inverse for plan in rows])
     _seconds_spent[first._key] += time.perf_counter() - start
+
+
+def _row_plan(real: Array, spectrum: Array, inverse: bool, measure: bool) -> Plan:
+    plan = partial(_plan, axes=(1,), inverse=inverse, measure=measure)
+    if real.shape[1] % 2 == 0 and real.shape[1] >= _WORTH_PACKING and real.size >= _WORTH_AN_IMPORT:
+        return packed(real, spectrum, inverse, plan)
+    half = spectrum[:, : real.shape[1] // 2 + 1]
+    return plan(half, real) if inverse else plan(real, half)
 
 
 def _plan(source: Array, target: Array, axes: Shape, inverse: bool, measure: bool) -> Plan:

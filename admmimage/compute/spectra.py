@@ -5,6 +5,24 @@ import numpy as np
 from .arrays import Array
 from .jit import ONE, ZERO, kernel
 
+# Each of these two reads an element whole before it writes one. Otherwise the loop runs unvectorised, 3 times slower.
+
+
+@kernel
+def _add_correlated(x: Array, rho: float, K: Array, w: Array) -> None:
+    """x += ρK̄w."""
+    for i in range(x.size // 2):
+        a, b, c, d = K[2 * i], K[2 * i + 1], w[2 * i], w[2 * i + 1]
+        x[2 * i], x[2 * i + 1] = x[2 * i] + rho * (a * c + b * d), x[2 * i + 1] + rho * (a * d - b * c)
+
+
+@kernel
+def _convolve(x: Array, K: Array, out: Array) -> None:
+    """out = Kx."""
+    for i in range(x.size // 2):
+        a, b, c, d = K[2 * i], K[2 * i + 1], x[2 * i], x[2 * i + 1]
+        out[2 * i], out[2 * i + 1] = a * c - b * d, a * d + b * c
+
 
 @kernel
 def solve_spectra(
@@ -42,17 +60,11 @@ def solve_spectra(
         for i in range(width):
             inverse[i] = ONE / (count * inverse[i]) if inverse[i] > floor else ZERO
         for c in range(channels):
-            x = spectra[0, c, row, 2 * first :]
+            x = spectra[0, c, row, 2 * first : 2 * (first + width)]
             for j in range(len(transfers)):
-                rho, K, w = blur_rho[j], transfers[j, row, 2 * first :], spectra[1 + j, c, row, 2 * first :]
-                for i in range(width):
-                    x[2 * i] += rho * (K[2 * i] * w[2 * i] + K[2 * i + 1] * w[2 * i + 1])
-                    x[2 * i + 1] += rho * (K[2 * i] * w[2 * i + 1] - K[2 * i + 1] * w[2 * i])
+                _add_correlated(x, blur_rho[j], transfers[j, row, 2 * first :], spectra[1 + j, c, row, 2 * first :])
             for i in range(width):
                 x[2 * i] *= inverse[i]
                 x[2 * i + 1] *= inverse[i]
             for j in range(len(transfers)):
-                K, w = transfers[j, row, 2 * first :], spectra[1 + j, c, row, 2 * first :]
-                for i in range(width):
-                    w[2 * i] = K[2 * i] * x[2 * i] - K[2 * i + 1] * x[2 * i + 1]
-                    w[2 * i + 1] = K[2 * i] * x[2 * i + 1] + K[2 * i + 1] * x[2 * i]
+                _convolve(x, transfers[j, row, 2 * first :], spectra[1 + j, c, row, 2 * first :])

@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 from scipy import ndimage
 
 from admmimage import solve
+from admmimage.compute.arrays import aligned_zeros
+from admmimage.compute.fft import RealFFT, empty_spectrum
 from admmimage.compute.threads import run_all, slabs, thread_limit
 from admmimage.functions import L1, L21, Box, SquaredL2
 from admmimage.operators import Blur, Gradient, Hessian, Mask
@@ -36,6 +38,19 @@ def test_threads_and_fft_libraries_agree(shape, monkeypatch):
     for other in (threaded, with_scipy):
         assert_allclose(other.x, serial.x, atol=1e-4)
         assert_allclose(other.history["dual"], serial.history["dual"], rtol=1e-3)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("shape", [(900, 256), (900, 258), (900, 257), (200_002,)])
+def test_planned_transforms_match_numpy(shape, dtype):
+    x = picture(shape).astype(dtype) - 0.4
+    planes = aligned_zeros((1, 1, 1, *shape)[-4:], dtype)
+    planes[...], spectrum = x, empty_spectrum(planes.shape, dtype)
+    transform, expected, eps = RealFFT(planes, spectrum), np.fft.rfftn(x.astype(float)), np.finfo(dtype).eps
+    transform.forward()
+    assert_allclose(spectrum.squeeze()[..., : expected.shape[-1]], expected, atol=10 * eps * abs(expected).max())
+    transform.inverse()
+    assert_allclose(planes.squeeze() / x.size, x, atol=20 * eps)
 
 
 def test_threads_may_share_an_operator():
