@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pyfftw
 from textbook import KERNEL, MODEL, WEIGHT, best_seconds, photo
 
 import admmimage as ai
@@ -24,11 +25,22 @@ def iteration_seconds(run):
     return float(np.median(np.diff(run(tol=0, max_iter=25).history["time"])))
 
 
-def bare_fft_seconds(shape):
+def own_transforms(array):
+    transform = RealFFT(array, empty_spectrum(array.shape, np.float32))
+    return transform.forward, transform.inverse
+
+
+def fftw_transforms(array):
+    """Measured plans for the whole array, on FFTW's own two threads."""
+    spectrum = aligned_zeros((*array.shape[:-1], array.shape[-1] // 2 + 1), np.complex64)
+    plan = partial(pyfftw.FFTW, axes=(-2, -1), threads=2)
+    return plan(array, spectrum).execute, plan(spectrum, array, direction="FFTW_BACKWARD").execute
+
+
+def bare_fft_seconds(transforms, shape):
     """Two forward and two inverse transforms, on two arrays, as in an iteration."""
-    arrays = [aligned_zeros((1, 1, *shape), np.float32) for _ in range(2)]
-    transforms = [RealFFT(array, empty_spectrum(array.shape, np.float32)) for array in arrays]
-    steps = [t.forward for t in transforms] + [t.inverse for t in transforms]
+    forward, inverse = zip(*(transforms(aligned_zeros((1, 1, *shape), np.float32)) for _ in range(2)), strict=True)
+    steps = forward + inverse
     return float(np.median([best_seconds(lambda: [step() for step in steps], 1) for _ in range(25)]))
 
 
@@ -37,13 +49,15 @@ def iterations():
     problem = L1(center=b) @ Blur(KERNEL, b.shape) + WEIGHT * L21() @ Gradient(b.shape) + Box(0, 1)
     task = partial(ai.deblur, b, KERNEL, **MODEL)
     rounds = []
-    for _ in range(8):  # in turns, so that a busy spell falls on all alike
+    for _ in range(14):  # in turns, so that a busy spell falls on all alike
         with thread_limit(1):
             one = iteration_seconds(task)
         with thread_limit(2):
-            rounds.append((one, *map(iteration_seconds, (task, partial(ai.solve, problem))), bare_fft_seconds(b.shape)))
-    one, two, by_hand, bare = np.median(rounds[2:], axis=0)
-    print(f"an iteration: {1e3 * two:.1f} ms, {two / bare:.2f} times its bare FFTs")
+            bare = [bare_fft_seconds(transforms, b.shape) for transforms in (fftw_transforms, own_transforms)]
+            rounds.append((one, *map(iteration_seconds, (task, partial(ai.solve, problem))), *bare))
+    one, two, by_hand, fftw, own = np.median(rounds[2:], axis=0)
+    print(f"an iteration: {1e3 * two:.1f} ms")
+    print(f"over its bare FFTs: {two / fftw:.2f} as pyFFTW does them, {two / own:.2f} as the package does")
     print(f"two cores over one: {one / two:.2f}")
     print(f"a problem composed by hand over deblur: {by_hand / two:.2f}")
 

@@ -15,7 +15,7 @@ from .jit import HALF, ONE, kernel
 
 
 @kernel
-def _butterflies(low: Array, high: Array, twiddles: Array, scale: float) -> None:
+def _butterflies(low: Array, high: Array, twiddles: Array, scale: np.float32) -> None:
     """Either formula, for k in `low` and M − k in `high`. Complex numbers are pairs of reals."""
     for k in range(low.size // 2):
         real, imaginary = np.uint64(high.size - 2 * k - 2), np.uint64(high.size - 2 * k - 1)  # unsigned, to vectorise
