@@ -178,7 +178,7 @@ def _numpy_transform(source: Array, target: Array, axes: Shape, inverse: bool) -
     else:
         transform = partial(np.fft.ifft, norm="forward") if inverse else partial(np.fft.fft)
         for axis in axes:
-            transform(source, axis=axis, out=source)
+            source = transform(source, axis=axis, out=target)
 
 
 def _scipy_transform(source: Array, target: Array, axes: Shape, inverse: bool) -> None:

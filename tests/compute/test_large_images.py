@@ -1,6 +1,9 @@
 """Images large enough to be cut into slabs: threads, both FFT libraries, and memory."""
 
+import importlib
+import sys
 import tracemalloc
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -8,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import ndimage
 
 from admmimage import solve
+from admmimage.compute import fft
 from admmimage.compute.arrays import aligned_zeros
 from admmimage.compute.fft import RealFFT, empty_spectrum
 from admmimage.compute.threads import run_all, slabs, thread_limit
@@ -41,8 +45,15 @@ def test_threads_and_fft_libraries_agree(shape, monkeypatch):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-@pytest.mark.parametrize("shape", [(900, 256), (900, 258), (900, 257), (200_002,)])
-def test_planned_transforms_match_numpy(shape, dtype):
+@pytest.mark.parametrize("shape", [(900, 256), (900, 258), (900, 257), (200_002,), (30, 40)])
+@pytest.mark.parametrize("library", ["fftw", "scipy", "numpy"])
+def test_planned_transforms_match_numpy(library, shape, dtype, monkeypatch):
+    if library == "numpy":  # what a process uses for its first small jobs
+        monkeypatch.delitem(sys.modules, "pyfftw", raising=False)
+        monkeypatch.setattr(fft, "_seconds_spent", defaultdict(float))
+    else:
+        monkeypatch.setenv("ADMMIMAGE_FFT", library)
+        importlib.import_module("pyfftw")
     x = picture(shape).astype(dtype) - 0.4
     planes = aligned_zeros((1, 1, 1, *shape)[-4:], dtype)
     planes[...], spectrum = x, empty_spectrum(planes.shape, dtype)
