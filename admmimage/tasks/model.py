@@ -53,10 +53,15 @@ class Model:
         """How much stiffer the data term is than ½‖·‖²."""
         return 1 / (self.light + self.dark) if self.fidelity == "photons" else 1.0
 
+    @property
+    def is_wiener_started(self) -> bool:
+        """Outliers hide the image, but not its blurred version, which a Wiener filter then sharpens."""
+        return self.fidelity == "outliers" and self.psf.size > 1
+
     def tol(self, values: Array) -> float:
         """A closer solution is no better a picture. With clean, complete data that is so only later."""
         is_clean = self.fidelity == "squares" and self.level < 0.01 * self.contrast and not np.isnan(values).any()
-        return 0.008 if is_clean else 0.022
+        return 0.008 if is_clean else 0.03 if self.is_wiener_started else 0.022
 
     def problem(self, priors: Problem, values: Array, frame: Frame) -> Problem:
         kind = {"exact": Equal, "squares": SquaredL2, "outliers": L1, "photons": Poisson}[self.fidelity]
@@ -68,7 +73,8 @@ class Model:
         """For the data, each prior and the box. These beat adaptation, except on photons, whose scenes vary most."""
         stiffness = sum(for_priors)
         smooth = 0.6 * math.sqrt(stiffness * self.curvature)
-        for_data = {"exact": stiffness, "outliers": 22 / self.contrast}.get(self.fidelity, smooth)
+        robust = (44 if self.psf.size > 1 else 22) / self.contrast
+        for_data = {"exact": stiffness, "outliers": robust}.get(self.fidelity, smooth)
         return [for_data, *for_priors, *[0.015 * stiffness] * any(map(math.isfinite, self.bounds))]
 
 
@@ -84,12 +90,11 @@ def solve_model(values: Array, model: Model, settings: Settings) -> Solution:
     frame = Frame(values.shape, model.psf.shape, settings.boundary)
     parts = [w * prior.terms(frame.shape, model.spacing) for w, prior in zip(model.weights, model.priors, strict=True)]
     priors = sum(parts[1:], parts[0])
-    firmness = (8 if model.fidelity == "squares" else 4) / model.contrast
+    firmness = (8 if model.fidelity == "squares" else 3.4 if model.is_wiener_started else 4) / model.contrast
     rho = model.penalties([firmness * term.weight * _stiffening(term) or 1e-4 for term in priors.terms])
     problem, guess = model.problem(priors, values, frame), frame.extended(_first_guess(values, model))
     # The guess is of the blurred image. Starting there, with flat priors, makes the first x a Wiener filter's.
-    is_wiener = model.fidelity == "outliers" and model.psf.size > 1
-    z0 = [guess, *[0.0] * len(priors.terms), None][: len(rho)] if is_wiener else None
+    z0 = [guess, *[0.0] * len(priors.terms), None][: len(rho)] if model.is_wiener_started else None
     is_convex = all(term.function.is_convex for term in priors.terms)
     # A penalty that grows is what makes a prior that is not convex settle.
     tuning = (
