@@ -57,12 +57,12 @@ def scico(b, watch, data, tv):
 def sporco(b, watch, rho):
     from sporco.admm.tvl1 import TVL1Deconv
 
-    def centred(solver):  # its kernels start at the corner
-        return watch(lambda: np.roll(solver.X, np.array(KERNEL.shape) // 2, (0, 1)))
+    def centred(solver):  # its kernels start at the corner, and its differences run backwards
+        return watch(lambda: np.flip(np.roll(solver.X, np.array(KERNEL.shape) // 2, (0, 1))))
 
     options = {"rho": rho, "RelaxParam": 1.8, "RelStopTol": 0, "MaxMainIter": 10**6, "FastSolve": True}
     options |= {"Callback": centred, "AutoRho": {"Enabled": False}}
-    TVL1Deconv(KERNEL, b, WEIGHT, TVL1Deconv.Options(options)).solve()
+    TVL1Deconv(np.flip(KERNEL), np.flip(b).copy(), WEIGHT, TVL1Deconv.Options(options)).solve()
 
 
 def pyproximal(b, watch, tau, share):
