@@ -115,8 +115,9 @@ def _pixels(frame: Any, converter: Any) -> Array:
         target = "gray16le" if deep else "gray"
     else:
         target = "rgb48le" if deep else "rgb24"
-    # A copy, since the decoder may still be predicting from this buffer.
-    return np.array(converter.reformat(frame, format=target).to_ndarray())
+    # With PyAV 16, the bilinear default gives wrong colours from deep, subsampled chroma.
+    converted = converter.reformat(frame, format=target, interpolation="BICUBIC" if deep else None)
+    return np.array(converted.to_ndarray())  # a copy, since the decoder may still be predicting from this buffer
 
 
 def _is_colour(frame: Any, converter: Any) -> bool:
