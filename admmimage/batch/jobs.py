@@ -29,18 +29,19 @@ class Job:
 
     def __post_init__(self) -> None:
         _checks.count("max_pixels", self.max_pixels)
-        self.kernel(3)
+        self.kernel()
         if self.task == "degrade":
             _degraded(np.zeros((1, 1)), None, 0, self.keywords | {"psf": None, "channel_axis": None})
         else:
             Settings(self.task, **self.keywords)
 
-    def kernel(self, dimensions: int) -> Array | None:
+    def kernel(self) -> Array | None:
+        """In as many dimensions as it states, since no image has been read yet."""
         spec = self.keywords.get("psf")
         if spec is None or (spec in FAMILIES and self.task == "deblur"):
             return None
-        is_isotropic = spec.startswith("gaussian:") and "," not in spec
-        return psf.parse(spec, 2 if is_isotropic else dimensions)
+        is_gaussian = spec.partition(":")[0].strip().lower() == "gaussian"
+        return psf.parse(spec, 2 if is_gaussian and spec.count(",") < 2 else 3)
 
     @property
     def kernel_file(self) -> Path | None:
@@ -50,7 +51,7 @@ class Job:
     @property
     def is_volumetric(self) -> bool:
         """Whether a stack's pages are to be restored together."""
-        kernel = self.kernel(3)
+        kernel = self.kernel()
         return (kernel is not None and kernel.ndim == 3 and len(kernel) > 1) or len(
             self.keywords.get("spacing", ())
         ) == 3

@@ -123,3 +123,8 @@ def test_degrade_then_inpaint_and_denoise(truth):
     assert degrade.main.run(["sharp.png", "noisy.png", "--photons", "100"]) == 0
     assert denoise.main.run(["noisy.png", "clean.png", "--noise", "poisson"]) == 0
     assert psnr(np.array(Image.open("clean.png")), sharp / 255) > 29
+
+
+def test_a_sigma_for_each_axis(truth):
+    assert degrade.main.run(["in.png", "out.png", "--psf", "gaussian:1,2"]) == 0
+    assert np.array_equal(Image.open("out.png"), ai.degrade(np.array(Image.open("in.png")), psf="gaussian:1,2"))
