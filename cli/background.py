@@ -1,17 +1,31 @@
 """admm-background"""
 
+import os
 from pathlib import Path
 from typing import Any
 
 from .command import FILE_FAILED, Command, WrongCall
 from .messages import progress_bar, say
 from .options import Option
-from .paths import check_distinct
+from .paths import check_distinct, is_same
+
+
+def _replaced_frames(source: Path, outputs: list[Path], overwrite: bool) -> list[str]:
+    """Refuses to write over a folder's frames. What `overwrite` gives up may be an earlier result, so is no frame."""
+    from admmimage.io.video import frame_names
+
+    frames = [source / name for name in frame_names(source)] if os.path.isdir(source) else []
+    # A link's frame is also lost if a clip is written to the folder that it leads to.
+    for place in dict.fromkeys([*frames, *(Path(os.path.realpath(frame)).parent for frame in frames)]):
+        check_distinct([place], outputs, in_place=overwrite)
+    return [frame.name for frame in frames if is_same(frame, outputs[0])]
 
 
 def _run(source: Path, target: Path, options: dict[str, Any]) -> int:
     saved = {part: options.pop(f"save_{part}") for part in ("foreground", "mask") if f"save_{part}" in options}
-    check_distinct([source], [target, *saved.values()], in_place=options.pop("overwrite", False))
+    outputs, overwrite = [target, *saved.values()], options.pop("overwrite", False)
+    check_distinct([source], outputs, in_place=overwrite)
+    skip = _replaced_frames(source, outputs, overwrite)
     quiet, tuning = options.pop("quiet", False), [options.pop(name, None) for name in ("weight", "threshold", "window")]
 
     from admmimage.batch.clips import run_clip
@@ -22,7 +36,7 @@ def _run(source: Path, target: Path, options: dict[str, Any]) -> int:
     except ValueError as error:
         raise WrongCall(error) from None
     with progress_bar(source.name, quiet) as advance:
-        outcome = run_clip(stream, source, {"background": target, **saved}, advance, **options)
+        outcome = run_clip(stream, source, {"background": target, **saved}, advance, skip=skip, **options)
     for line in filter(None, [not quiet and f"{source}: {outcome.summary}", *outcome.notes, outcome.damage]):
         say(str(line))
     return FILE_FAILED if outcome.damage else 0

@@ -1,6 +1,6 @@
 """Background extraction from a clip on disk to files."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +27,7 @@ def run_clip(
     *,
     every_frame: bool = False,
     max_pixels: int = 10**9,
+    skip: Collection[str] = (),
 ) -> ClipOutcome:
     """`outputs` maps "background", and perhaps "foreground" and "mask", to paths. An image's name makes
     the background one still, unless `every_frame` asks for a stack."""
@@ -36,7 +37,7 @@ def run_clip(
         io.check_output(still)
     for path in clips.values():
         check_clip_output(path)
-    clip, written, moved = open_clip(source, max_pixels), 0, 0.0
+    clip, written, moved = open_clip(source, max_pixels, skip), 0, 0.0
 
     def frames() -> Iterator[Array]:
         for frame in clip:

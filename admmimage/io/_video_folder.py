@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from ._files import IMAGE_SUFFIXES, read
@@ -19,6 +20,12 @@ def _is_frame(entry: os.DirEntry[str]) -> bool:
     return not entry.name.startswith(".") and Path(entry.name).suffix.lower() in IMAGE_SUFFIXES and not entry.is_dir()
 
 
+def frame_names(folder: PathLike) -> list[str]:
+    """The files that count as the folder's frames, in their order."""
+    with guarded("read", folder, "it cannot be listed"), os.scandir(folder) as entries:
+        return sorted((entry.name for entry in entries if _is_frame(entry)), key=_natural_order)
+
+
 class StillClip(Clip):
     length = 1
 
@@ -31,9 +38,8 @@ class FolderClip(Clip):
 
     names: list[str]
 
-    def __init__(self, path: PathLike, max_pixels: float) -> None:
-        with guarded("read", path, "it cannot be listed"), os.scandir(path) as entries:
-            self.names = sorted((entry.name for entry in entries if _is_frame(entry)), key=_natural_order)
+    def __init__(self, path: PathLike, max_pixels: float, skip: Collection[str] = ()) -> None:
+        self.names = [name for name in frame_names(path) if name not in skip]
         if not self.names:
             raise file_error("read", path, "the folder holds no images")
         self.length = len(self.names)

@@ -1,7 +1,7 @@
 """Clips in and out, a frame at a time: video files, animated GIF, TIFF and `.npy` stacks, and folders of frames."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from fractions import Fraction
 from pathlib import Path
@@ -19,6 +19,7 @@ from ._video_clip import size_of
 from ._video_decoder import VideoClip
 from ._video_encoder import VIDEO_SUFFIXES, video_sink
 from ._video_folder import FolderClip, StillClip
+from ._video_folder import frame_names as frame_names
 from ._video_sinks import Sink, check_folder, folder_sink, npy_sink, tiff_sink
 from ._video_stacks import NpyClip, TiffClip
 from .atomic import PathLike, check_writable, file_error, whole_file
@@ -27,14 +28,14 @@ _STACK_SINKS = {".tif": tiff_sink, ".tiff": tiff_sink, ".npy": npy_sink}
 _DEFAULT_RATE = 25
 
 
-def open_clip(path: PathLike, max_pixels: int = 10**9) -> Clip:
-    """The clip at `path`, told by its content. `max_pixels` limits each frame.
+def open_clip(path: PathLike, max_pixels: int = 10**9, skip: Collection[str] = ()) -> Clip:
+    """The clip at `path`, told by its content. `max_pixels` limits each frame, and `skip` names files of a folder.
 
     Raises FileError now unless a first frame can be read.
     """
     limit = _checks.number("max_pixels", max_pixels, 1)
     if os.path.isdir(path):
-        return FolderClip(path, limit)
+        return FolderClip(path, limit, skip)
     with opened(path) as file:
         kind = format_of(file.read(32))
         # Raw Motion JPEG starts just as a still does.

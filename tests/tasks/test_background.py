@@ -1,6 +1,9 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from admmimage_cli import background
+from PIL import Image
 from scenes import photo
 
 import admmimage as ai
@@ -80,3 +83,22 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     assert background.main.run(["out.png", "none.png", "--save-mask", "none.mp4"]) == 1
     assert "at least two frames" in capsys.readouterr().err
     assert not list(tmp_path.glob("*none*"))
+
+
+@pytest.fixture
+def tripod(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in").mkdir()
+    frames = clip(5, "astronaut", dimming=0)[0]
+    for time, frame in enumerate(frames):
+        Image.fromarray(frame).save(f"in/{time}.png")
+    return frames
+
+
+def test_frames_are_neither_replaced_nor_joined_by_the_output(tripod, capsys):
+    before = Path("in/2.png").read_bytes()
+    assert background.main.run(["in", "in/2.png"]) == 2
+    assert "--overwrite" in capsys.readouterr().err
+    assert Path("in/2.png").read_bytes() == before
+    assert [background.main.run(["in", "in/scene.png", *more]) for more in ([], [], ["--overwrite"])] == [0, 2, 0]
+    assert capsys.readouterr().err.count("5 frames") == 2
