@@ -36,7 +36,12 @@ class Linearized(ADMM):
         ]
 
     def _system(self, squares: list[Square], transfer: bool) -> System:
-        return _ProximalGradient(self.x, squares, self._direct)
+        system = _ProximalGradient(self.x, squares, self._direct)
+        self._direct_split = system._direct
+        return system
+
+    def _square_of(self, term: Term) -> Square | None:
+        return self._direct_split if term is self._direct else super()._square_of(term)
 
 
 class _ProximalGradient(System):

@@ -64,6 +64,13 @@ class Solver:
         """What a later run needs, besides x, to go on from here."""
         return None
 
+    def _final_objective(self, answer: Any) -> float | Callable[[Any], float]:
+        """It is found now, because the caller may go on to refill the problem's arrays."""
+        try:
+            return self.problem._objective(answer)
+        except NotImplementedError:  # a function without a value is an error only if the objective is read
+            return self.problem._objective
+
     def _close(self) -> None:
         """Release what the run holds elsewhere."""
 
@@ -87,6 +94,12 @@ class State:
 
 
 Callback = Callable[[State], Any]
+
+
+def checked_callback(callback: Any) -> Callback | None:
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback must be a function of the state, not {callback!r}")
+    return callback
 
 
 class _Growth:
@@ -123,6 +136,7 @@ def run(solver: Solver, tol: float, max_iter: int, callback: Callback | None, re
                 break
         columns = map(np.array, zip(*rows, strict=True))
         history = dict(zip(("primal", "dual", "rho", "time", "objective"), columns, strict=False))
-        return Solution(solver.answer(), len(rows), converged, history, objective, solver._memory())
+        x = solver.answer()
+        return Solution(x, len(rows), converged, history, solver._final_objective(x), solver._memory())
     finally:
         solver._close()

@@ -8,7 +8,7 @@ from typing import Any
 from .. import _checks
 from ..functions import Constrained, Function, Problem
 from ..functions.base import as_problem
-from .loop import Callback, Solver, run
+from .loop import Callback, Solver, checked_callback, run
 from .solution import Solution
 
 # Each is imported when it is first used.
@@ -67,8 +67,7 @@ def solve(
     method = method_for("many-block" if is_constrained and solver == "admm" else solver)
     tol = method.tol if tol is None else _checks.number("tol", tol, 0)
     max_iter = method.max_iter if max_iter is None else _checks.count("max_iter", max_iter)
-    if callback is not None and not callable(callback):
-        raise TypeError(f"callback must be a function of the state, not {callback!r}")
+    checked_callback(callback)
 
     accepted = options_of(method)
     given = {"x0": x0, "rho": rho, "relaxation": relaxation, "seed": seed if "seed" in accepted else None}

@@ -22,10 +22,10 @@ class Solution:
     iterations: int
     converged: bool
     history: History = field(repr=False)
-    _objective: Callable[[Any], float] = field(repr=False)
+    _objective: float | Callable[[Any], float] = field(repr=False)  # a function of x, if it is put off
     _memory: Any = field(default=None, repr=False)
 
     @cached_property
     def objective(self) -> float:
         """The problem's value at x. Constraints count as met: the primal residual says how nearly they are."""
-        return self._objective(self.x)
+        return self._objective(self.x) if callable(self._objective) else self._objective

@@ -25,6 +25,8 @@ _SAMPLE_SIZE = 50_000
 class Square:
     """ρ/2 ‖Ax − target‖², one summand of the x step. `image` holds Ax, if that is stored."""
 
+    data: Array | None = None  # a copy of the term's centre, if the solver needs one
+
     def __init__(self, operator: Operator | None, x: Array, rho: float) -> None:
         self.operator, self.x, self.rho = operator or Identity(x.shape), x, rho
         self.is_identity = type(self.operator) is Identity
@@ -75,6 +77,7 @@ class Quadratic(Square):
         super().__init__(term.operator, x, term.weight)
         if (center := term.function._data()) is not None:
             self.target[...] = center
+            self.data = self.target
         self._pull = zeros_like(x)
         super().add_pull(self._pull, add=False)
 
@@ -134,9 +137,9 @@ class Split(Square):
 
         self._center = np.empty((0, 0, 0), x.dtype)
         if self._compiled and (data := function._data()) is not None:
-            center = self._zeros()
-            center[...] = data
-            self._center = self._rows(center)
+            self.data = self._zeros()
+            self.data[...] = data
+            self._center = self._rows(self.data)
 
     @property
     def needs_image(self) -> bool:

@@ -1,7 +1,9 @@
 """What the solvers of Σ fᵢ(Aᵢx) share: the variable, a split for each term, residuals and penalties."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from .. import _checks
 from ..compute.arrays import Array, aligned_zeros, norm, precision, thinned
 from ..functions import Problem, SquaredL2
 from ..functions.base import Term, probe_prox
+from ..functions.pointwise import Fidelity
 from ..operators import Identity, check_adjoint
 from .loop import Residuals, Solver
 from .penalties import Balance, first_penalties
@@ -46,6 +49,15 @@ def first_iterate(problem: Problem, x0: Any) -> Array:
 
 def is_quadratic(term: Term) -> bool:
     return type(term.function) is SquaredL2 and term.function._is_quadratic()
+
+
+def _with_center(term: Term, square: Square | None) -> Term:
+    """The term, with the square's copy of its centre in place of the caller's array."""
+    if square is None or square.data is None or not isinstance(term.function, Fidelity):
+        return term
+    function = copy(term.function)
+    function.center = square.data
+    return replace(term, function=function)
 
 
 class Splitting(Solver):
@@ -156,6 +168,15 @@ class Splitting(Solver):
             if term.weight and term.function.is_constraint and (not term.operator or type(term.operator) is Identity):
                 x = term.function.prox(x, 1.0)
         return np.array(x, self.x.dtype, order="C", copy=x is self.x or None)
+
+    def _square_of(self, term: Term) -> Square | None:
+        return self._squares.get(term)
+
+    def _final_objective(self, answer: Array) -> float | Callable[[Any], float]:
+        """A picture takes few iterations, and its objective costs several, so that waits until it is read."""
+        if answer.dtype != np.float32 or answer.ndim < 2:
+            return super()._final_objective(answer)
+        return Problem(tuple(_with_center(term, self._square_of(term)) for term in self.problem.terms))._objective
 
     def _memory(self) -> Any:
         return [(split.target, split.u, split.rho) for split in self.splits]

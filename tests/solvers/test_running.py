@@ -193,3 +193,18 @@ def test_broken_parts_are_named(term, exception, message, solver):
 def test_bad_options_are_named(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         solve(ROBUST_FIT, **options)
+
+
+@each_solver
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_the_objective_outlives_a_refilled_buffer(dtype, solver):
+    b = B.reshape(3, 4).astype(dtype)
+    solution = solve(SquaredL2(b) + L1(), solver)
+    expected = np.sum((solution.x - b) ** 2) / 2 + abs(solution.x).sum()
+    b[:] = 0
+    assert solution.objective == pytest.approx(expected, 1e-5)
+
+
+def test_a_picture_does_not_pay_for_its_objective(monkeypatch):
+    monkeypatch.setattr(L1, "value", lambda *_: pytest.fail("the objective was computed"))
+    assert solve(SquaredL2(np.eye(4, dtype=np.float32)) + L1() @ Gradient((4, 4)), tol=0.008).converged
