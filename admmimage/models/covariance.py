@@ -94,5 +94,4 @@ def latent_graph(S: Any, sparse_weight: float, rank_weight: float, **options: An
         {"solver": "back-substitution", "tol": _TOL} | options,
     )
     R, K, L = solution.x
-    value = solution.objective
-    return LatentGraph(**vars(replace(solution, x=R, _objective=lambda _: value)), sparse=K, low_rank=L)
+    return LatentGraph(**vars(replace(solution, x=R)), sparse=K, low_rank=L)

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from ..compute.arrays import Array, norm
 from ..solvers import Residuals, Solution, Solver
-from ..solvers.loop import Callback, run
+from ..solvers.loop import Callback, checked_callback, run
 from ..solvers.residuals import ratio
+from .separation import partly_known
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,8 @@ class _AlternatingFactors(Solver):
         random, (rows, columns) = np.random.default_rng(seed), problem.M.shape
         self._gaps, level = np.isnan(problem.M), float(np.nanmean(abs(problem.M)))
         self._Z = np.where(self._gaps, level, problem.M)
-        size = 2 * np.sqrt((level or 1.0) / problem.rank)
+        # With no entry above 0 the best factors are 0, which relative residuals would never see them reach.
+        size = 2 * np.sqrt(level / problem.rank) if np.nanmax(problem.M) > 0 else 0.0
         self.x = [size * random.random((rows, problem.rank)), size * random.random((problem.rank, columns))]
         self._Y, self._multipliers = self.x[1], [np.zeros_like(factor) for factor in self.x]
         self.rho = 0.02 * level * columns or 1.0, 0.02 * level * rows or 1.0
@@ -61,8 +63,9 @@ def nonnegative_factors(
     >>> float((X @ Y)[2, 2].round(2))
     9.0
     """
-    matrix = _checks.real_array("M", _checks.dense(M), allow_nan=True).astype(np.float64)
-    if matrix.ndim != 2 or np.isnan(matrix).all():
-        raise ValueError(f"M must be a matrix with some known entries; its shape is {matrix.shape}")
+    matrix = partly_known(M).astype(np.float64)
+    if matrix.ndim != 2:
+        raise ValueError(f"M must be a matrix, not an array of shape {matrix.shape}")
     solver = _AlternatingFactors(_Factorisation(matrix, _checks.count("rank", rank)), seed)
-    return run(solver, _checks.number("tol", tol, 0), _checks.count("max_iter", max_iter), callback, False)
+    tol, max_iter = _checks.number("tol", tol, 0), _checks.count("max_iter", max_iter)
+    return run(solver, tol, max_iter, checked_callback(callback), False)

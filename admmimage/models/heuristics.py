@@ -11,6 +11,7 @@ from ..functions import Boolean, Box, Function, Problem, Rank, Sparsity, Squared
 from ..operators import Matrix
 from ..solvers import Solution, solve
 from .regression import closely, least_squares
+from .separation import partly_known
 
 
 def _annealed(fit: Problem, constraint: Function, curvature: float, options: dict[str, Any]) -> Solution:
@@ -39,7 +40,7 @@ def best_subset(A: Any, b: ArrayLike, count: int, **options: Any) -> Solution:
     chosen, x = np.flatnonzero(solution.x), np.zeros(len(scales))
     columns = operator.matrix[:, chosen]
     x[chosen] = np.linalg.lstsq(_checks.dense(columns), np.asarray(b, float))[0]
-    return replace(solution, x=x, _objective=least_squares(A, b)[0]._objective, _memory=None)
+    return replace(solution, x=x, _objective=least_squares(A, b)[0](x), _memory=None)
 
 
 def boolean_least_squares(A: Any, b: ArrayLike, **options: Any) -> Solution:
@@ -59,7 +60,7 @@ def low_rank(M: ArrayLike, rank: int, **options: Any) -> Solution:
     >>> float(low_rank([[1, 2, 3], [2, 4, 6], [3, 6, np.nan]], 1).x[2, 2].round(2))
     9.0
     """
-    matrix = _checks.real_array("M", _checks.dense(M), allow_nan=True)
+    matrix = partly_known(M)
     if "solver" not in options:  # with no operator, linearising is exact
         options = {"solver": "linearized", "rho": 0.5, "adapt": False, "relaxation": 1.0} | options
     return closely(Rank(rank) + SquaredL2(matrix.astype(np.float64)), **options)

@@ -1,6 +1,7 @@
 """Logistic regression with a sparse or a graph-guided penalty."""
 
 import math
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -68,8 +69,8 @@ def _loss(A: Any, labels: ArrayLike) -> Problem:
     return Logistic(labels) @ Matrix(A)
 
 
-def _checked_edges(edges: ArrayLike, features: int) -> Array:
-    pairs = np.array(edges)
+def _checked_edges(edges: Any, features: int) -> Array:
+    pairs = np.array(list(edges) if isinstance(edges, Iterator | Set) else edges)
     if not pairs.size:
         return np.empty((0, 2), int)
     if pairs.dtype.kind not in "iu" or pairs.ndim != 2 or pairs.shape[1] != 2:

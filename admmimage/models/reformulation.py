@@ -9,6 +9,7 @@ import numpy as np
 
 from ..functions import Constrained, Problem
 from ..solvers import Solution, State, solve
+from ..solvers.loop import checked_callback
 
 
 def solve_equivalent(
@@ -22,11 +23,10 @@ def solve_equivalent(
     The result's memory is the equivalent problem's own solution, from which a later run goes on.
     """
     callback, record, values = options.pop("callback", None), options.pop("record_objective", False), []
-    if callback is not None and not callable(callback):
-        raise TypeError(f"callback must be a function of the state, not {callback!r}")
+    checked_callback(callback)
     if isinstance(x0 := options.get("x0"), Solution):
         if not isinstance(x0._memory, Solution):
-            raise ValueError("x0 is the solution of another model")
+            raise ValueError("x0 is the solution of another model, or of another form of this one")
         options["x0"] = x0._memory
 
     def watch(state: State) -> Any:
@@ -37,7 +37,8 @@ def solve_equivalent(
 
     solved = solve(problem, callback=watch, **options)
     history = solved.history | ({"objective": np.array(values)} if record else {})
-    return replace(solved, x=read(solved.x, solved._memory), history=history, _objective=objective, _memory=solved)
+    x = read(solved.x, solved._memory)
+    return replace(solved, x=x, history=history, _objective=objective(x), _memory=solved)
 
 
 def require_earlier_solution(options: dict[str, Any]) -> None:

@@ -1,20 +1,25 @@
 """Least squares with an L1 penalty."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from ..compute.arrays import Array
 from ..functions import L1, Box, Problem, SquaredL2
 from ..functions.base import as_problem
-from ..operators import Matrix
+from ..operators import Matrix, Operator
 from ..solvers import Solution, solve
+from .reformulation import require_earlier_solution, solve_equivalent
+
+_TOL = 1e-6
 
 
 def least_squares(A: Any, b: ArrayLike) -> tuple[Problem, Matrix]:
     """½‖Ax − b‖², and A as an operator."""
+    if isinstance(A, Operator):
+        raise TypeError("A must be an array or a sparse matrix, not an Operator: for one, write the problem for solve")
     operator, data = Matrix(A), _checks.real_array("b", b)
     if data.shape != operator.out_shape:
         raise ValueError(f"A has {operator.out_shape[0]} rows, but b has shape {data.shape}")
@@ -23,7 +28,7 @@ def least_squares(A: Any, b: ArrayLike) -> tuple[Problem, Matrix]:
 
 def closely(problem: Problem, **options: Any) -> Solution:
     """A model's answer is read as numbers, not looked at as a picture, so it needs more digits."""
-    options.setdefault("tol", 1e-6)
+    options.setdefault("tol", _TOL)
     return solve(problem, **options)
 
 
@@ -36,6 +41,7 @@ def lasso(A: Any, b: ArrayLike, weight: float, *, dual: bool = False, **options:
     array([ 2.,  0., -1.])
     """
     fit, operator = least_squares(A, b)
+    weight = _checks.number("weight", weight, 0)
     primal = fit + weight * L1()
     if not dual:
         return closely(primal, **options)
@@ -43,10 +49,14 @@ def lasso(A: Any, b: ArrayLike, weight: float, *, dual: bool = False, **options:
         raise ValueError(
             "the dual lasso reads x from a multiplier, so it takes the solver 'admm' or 'douglas-rachford'"
         )
-    solution = closely(SquaredL2(-np.asarray(b, np.float64)) + Box(-weight, weight) @ operator.T, **options)
-    ((target, u, rho),) = solution._memory
-    x = np.where(abs(target + u) >= weight * (1 - 1e-9), -rho * u, 0.0)
-    return replace(solution, x=x, _objective=primal._objective, _memory=None)
+    require_earlier_solution(options)
+
+    def read(_: Array, memory: Any) -> Array:
+        ((target, u, rho),) = memory
+        return np.where(abs(target + u) >= weight * (1 - 1e-9), -rho * u, 0.0)
+
+    problem = SquaredL2(-np.asarray(b, np.float64)) + Box(-weight, weight) @ operator.T
+    return solve_equivalent(problem, read, primal, {"tol": _TOL} | options)
 
 
 def generalized_lasso(A: Any, b: ArrayLike, F: Any, weight: float, **options: Any) -> Solution:
@@ -59,7 +69,7 @@ def generalized_lasso(A: Any, b: ArrayLike, F: Any, weight: float, **options: An
     fit = as_problem(SquaredL2(data)) if A is None else least_squares(A, data)[0]
     if (penalised := Matrix(F)).in_shape != fit.shape:
         raise ValueError(f"F has {penalised.in_shape[0]} columns, but x has shape {fit.shape}")
-    return closely(fit + weight * L1() @ penalised, **options)
+    return closely(fit + _checks.number("weight", weight, 0) * L1() @ penalised, **options)
 
 
 def trend_filter(b: ArrayLike, weight: float, order: int = 2, **options: Any) -> Solution:

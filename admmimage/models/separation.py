@@ -62,6 +62,14 @@ class _NoisyL1(Function):
         return v + step / theta * gap.clip(-theta, theta)
 
 
+def partly_known(M: ArrayLike) -> Array:
+    """M checked, with NaN for its missing entries."""
+    matrix = _checks.real_array("M", _checks.dense(M), allow_nan=True)
+    if np.isnan(matrix).all():
+        raise ValueError("M has no known entries: all of it is NaN")
+    return matrix
+
+
 def separate(
     M: ArrayLike, weight: float | None = None, *, radius: float = 0, nonnegative: bool = False, **options: Any
 ) -> Separation:
@@ -75,7 +83,7 @@ def separate(
     >>> float(separate(M).sparse[2, 5].round(3))
     10.0
     """
-    matrix = as_float(_checks.real_array("M", _checks.dense(M), allow_nan=True))
+    matrix = as_float(partly_known(M))
     if weight is None:
         weight = 1 / math.sqrt(max(as_matrix(matrix).shape))
     noisy = _NoisyL1(matrix, radius) if _checks.number("radius", radius, 0) else None
@@ -86,7 +94,7 @@ def separate(
     problem = Nuclear() + fit + Box(0) if nonnegative else Nuclear() + fit
 
     # No operator is involved, so linearising is exact: the steps alternate between L and S.
-    size = float(np.nanmean(abs(matrix))) if not np.isnan(matrix).all() else 0.0
+    size = float(np.nanmean(abs(matrix)))
     rho = 0.5 / (math.sqrt(max(as_matrix(matrix).shape)) * (size or 1.0))
     tol = options.pop("tol", None) or (1e-6 if matrix.dtype == np.float64 else 1e-4)
     defaults: dict[str, Any] = {"solver": "linearized", "rho": rho, "relaxation": 1.3}

@@ -1,4 +1,5 @@
 import itertools
+import pickle
 
 import cvxpy as cp
 import numpy as np
@@ -27,6 +28,39 @@ def test_lasso_agrees_with_scikit_learn(shape, form, dual):
     np.testing.assert_allclose(solution.x, expected, atol=1e-4)
     assert np.array_equal(abs(solution.x) > 1e-12, expected != 0)
     assert solution.objective == pytest.approx(0.5 * np.sum((A @ expected - b) ** 2) + 0.8 * abs(expected).sum(), 1e-5)
+
+
+def test_the_dual_lasso_shows_only_the_lasso():
+    (A, b, _), seen = regression(25, 80), []
+    first = ai.models.lasso(A, b, 0.8, dual=True, record_objective=True, callback=lambda state: seen.append(state.x))
+    values = [np.sum((A @ x - b) ** 2) / 2 + 0.8 * abs(x).sum() for x in seen]
+    np.testing.assert_allclose(first.history["objective"], values)
+    assert np.array_equal(seen[-1], first.x)
+    assert ai.models.lasso(A, b, 0.8, dual=True, x0=first).iterations < first.iterations / 4
+
+
+@pytest.mark.parametrize(
+    ("model", "arguments"),
+    [
+        ("lasso", (np.eye(2), [1, 2], 1)),
+        ("generalized_lasso", (None, [1, 2], np.eye(2), 1)),
+        ("trend_filter", ([1, 2, 4], 1)),
+        ("best_subset", (np.eye(2), [1, 2], 1)),
+        ("boolean_least_squares", (np.eye(2), [1, 2])),
+        ("low_rank", (np.eye(2), 1)),
+        ("nonnegative_factors", (np.eye(2), 1)),
+        ("separate", (np.eye(2, dtype=np.float32),)),
+        ("sparse_logistic", (np.eye(2), [0, 1], 1)),
+        ("fused_logistic", (np.eye(2), [0, 1], 1, {(0, 1)})),
+        ("inverse_covariance", (np.eye(2), 1)),
+        ("latent_graph", (np.eye(2), 1, 1)),
+        ("sdp", (np.eye(2), [np.eye(2)], [1])),
+        ("tv_wavelet", (ai.operators.Mask(np.eye(8)), np.eye(8, dtype=np.float32), 0.1)),
+    ],
+)
+def test_every_solution_can_be_pickled(model, arguments):
+    solution = getattr(ai.models, model)(*arguments, max_iter=3)
+    assert pickle.loads(pickle.dumps(solution)).objective == solution.objective
 
 
 def test_generalized_lasso_agrees_with_cvxpy():
@@ -83,6 +117,13 @@ def test_nonnegative_factors_fill_gaps(scale):
     np.testing.assert_allclose(X @ Y / scale, M, atol=5e-3)
 
 
+@pytest.mark.parametrize("level", [0, -1])
+def test_nothing_positive_has_zero_factors(level):
+    solution = ai.models.nonnegative_factors(np.full((4, 3), level), 2, max_iter=5)
+    assert solution.converged
+    assert not (solution.x[0] @ solution.x[1]).any()
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
@@ -92,8 +133,13 @@ def test_nonnegative_factors_fill_gaps(scale):
         (lambda: ai.models.generalized_lasso(np.eye(2), [1, 1], np.eye(3), 1), "3 columns"),
         (lambda: ai.models.trend_filter([1, 2], 1), "more than 2"),
         (lambda: ai.models.nonnegative_factors(np.ones(3), 1), "matrix"),
+        (lambda: ai.models.nonnegative_factors(np.eye(2), 1, callback=3), "callback"),
+        (lambda: ai.models.low_rank(np.full((2, 2), np.nan), 1), "no known"),
+        (lambda: ai.models.separate(np.full((2, 2), np.nan)), "no known"),
+        (lambda: ai.models.lasso(ai.operators.Matrix(np.eye(2)), [1, 1], 1), "not an Operator"),
+        (lambda: ai.models.lasso(np.eye(2), [1, 1], np.ones(2)), "weight must be a number"),
     ],
 )
 def test_bad_input(call, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises((ValueError, TypeError), match=cause):
         call()
