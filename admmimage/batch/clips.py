@@ -5,11 +5,13 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from .. import io
 from ..compute.arrays import Array
 from ..io.atomic import file_error
-from ..io.video import check_clip_output, clip_writer, is_clip_output, open_clip
-from ..tasks.video.stream import BackgroundStream
+from ..io.video import Clip, check_clip_output, clip_writer, frame_names, is_clip_output, is_video_output, open_clip
+from ..tasks.video.stream import BackgroundStream, Separated
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ def run_clip(
     for path in clips.values():
         check_clip_output(path)
     clip, written, moved = open_clip(source, max_pixels, skip), 0, 0.0
+    videos = {part: path for part, path in clips.items() if part != "mask" and is_video_output(path)}
+    limits = clip.value_range() if videos else (0, 255)
 
     def frames() -> Iterator[Array]:
         for frame in clip:
@@ -57,12 +61,40 @@ def run_clip(
                 stream.fit(frames())
             for parts in stream.parts(frames()) if writers else ():
                 for part, write in writers.items():
-                    write(getattr(parts, part))
+                    write(_for_video(parts, part, limits) if part in videos else getattr(parts, part))
                 written, moved = written + 1, moved + parts.mask.mean()
                 report()
-            dropped = io.write(still, stream.still()) if still else []
+            notes = _write_still(clip, stream.still(), still) if still else []
     except (ValueError, TypeError, MemoryError) as error:
         raise file_error("use", source, f"{error} ({clip.damage})" if clip.damage else error) from error
     motion = f", {100 * moved / written:.2g}% moving, threshold {stream.threshold:.3g}" if written else ""
-    notes = [f"{still}: {still.suffix} cannot hold {', '.join(dropped)}"] if still and dropped else []
+    if not still:
+        notes += _not_kept(outputs["background"], clip.metadata())
+    if limits != (0, 255):
+        scale = f"{limits[0]:.6g} to {limits[1]:.6g} became 0 to 255"
+        notes += [f"{path}: a video has 8 bits, so {scale}" for path in videos.values()]
+    for folder in filter(Path.is_dir, clips.values()):
+        if (others := sum(folder / name not in outputs.values() for name in frame_names(folder)) - written) > 0:
+            notes.append(f"{folder}: this run did not write {others} of its images, which may be an older clip's")
     return ClipOutcome(f"{stream.frames} frames{motion}", notes, clip.damage)
+
+
+def _for_video(parts: Separated, part: str, limits: tuple[float, float]) -> Array:
+    """On one scale for the whole clip, so that nothing flickers. What did not move is black, wherever 0 falls."""
+    pixels: Array = getattr(parts, part)
+    if pixels.dtype == np.uint8:
+        return pixels
+    shown = (pixels.astype(np.float64) - limits[0]) / (limits[1] - limits[0])
+    if part == "foreground":
+        shown[~parts.mask] = 0
+    return shown
+
+
+def _write_still(clip: Clip, pixels: Array, path: Path) -> list[str]:
+    picture, lost = clip.as_still(pixels)
+    dropped = io.write(path, picture)
+    return _not_kept(path, lost) + ([f"{path}: {path.suffix} cannot hold {', '.join(dropped)}"] if dropped else [])
+
+
+def _not_kept(path: Path, phrases: list[str]) -> list[str]:
+    return [f"{path}: written without {', '.join(dict.fromkeys(phrases))}"] if phrases else []

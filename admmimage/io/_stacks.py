@@ -110,6 +110,12 @@ def _is_one_file(description: bytes) -> bool:
     return len(set(re.findall(rb"<(?:\w+:)?UUID\b[^>]*>\s*([^<\s]*)", description))) <= 1
 
 
+def one_plane(stack: Stack) -> Stack | None:
+    """What stays true of one image made from the stack: ImageJ's unit, which gives the resolution its meaning."""
+    lines = re.findall(rb"^(?:ImageJ|y?unit)=.*\n?", stack.description, re.MULTILINE)
+    return Stack("ImageJ", b"".join(lines), ((0,),)) if stack.description.startswith(b"ImageJ=") else None
+
+
 def description_for(stack: Stack, dtype: np.dtype[Any], retyped: bool) -> bytes:
     """The stack's description, made true of a file with another name and perhaps another type."""
     text = stack.description

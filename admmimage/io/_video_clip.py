@@ -1,9 +1,11 @@
 """What all clips share: frames of one size and type, and a report of what could not be read."""
 
+import math
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
@@ -11,12 +13,15 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ._fitting import lost_metadata
 from ._guards import Refused, guarded
-from ._picture import Array, Page, as_images
+from ._picture import Array, Page, Picture, TiffStorage, as_images
 from ._samples import rescaled, rgb_of_cmyk
+from ._stacks import one_plane
 from .atomic import FileError, PathLike, file_error
 
 Frames: TypeAlias = Generator[Array | None, None, None]  # None marks a frame that is lost or flawed
+_SLICE_LABELS = (50838, 50839)  # ImageJ's tags, which describe the whole stack
 _TROUBLE = "it is truncated, damaged or of an unsupported kind"
 
 
@@ -48,11 +53,46 @@ class Clip(ABC):
             first = next((frame for frame in frames if frame is not None), None)
             if first is None:
                 raise Refused("none of its frames can be read")
-        self._first = first
+            self._first = first
+            self._origin = self._first_picture()
 
     @abstractmethod
     def _frames(self) -> Frames:
         """The frames as they are stored. An exception means that the rest is lost."""
+
+    def _first_picture(self) -> Picture:
+        """The first frame with its metadata. Its pixels are not used."""
+        return Picture((Page(self._first),))
+
+    def metadata(self) -> list[str]:
+        """A phrase for each kind that the first frame has."""
+        return lost_metadata(self._origin, kept=())
+
+    def as_still(self, pixels: Array) -> tuple[Picture, list[str]]:
+        """One frame's worth of pixels with the first frame's metadata, and phrases for what cannot go with them."""
+        details, stack = self._origin.pages[0]._details, self._origin._stack
+        plane, lost = stack and one_plane(stack), []
+        if stack and stack.kind != "shaped" and not plane:
+            lost.append(f"the {stack.kind} axes and voxel size")
+        if details.icc and details.colour != ("rgb" if self._colour else "grey"):  # a profile describes one model
+            details, lost = replace(details, icc=None), [*lost, "the ICC profile"]
+        storage = TiffStorage(tags=tuple(tag for tag in details.tiff.tags if tag[0] not in _SLICE_LABELS))
+        details = replace(details, colour="rgb" if self._colour else "grey", palette=None, tiff=storage)
+        return Picture((Page(pixels, None, details),), plane), lost
+
+    def value_range(self) -> tuple[float, float]:
+        """Black and white for the whole clip. Unless it has 8 bits, this reads it through."""
+        if self._first.dtype == np.uint8:
+            return 0, 255
+        low, high = math.inf, -math.inf
+        for frame in self:
+            if (known := frame[np.isfinite(frame)]).size:
+                low, high = min(low, float(known.min())), max(high, float(known.max()))
+        if self._first.dtype == np.uint16:  # cameras store 10 to 14 bits in it
+            return 0, 2 ** max(int(high).bit_length(), 8) - 1
+        if low >= 0 and high <= 1:
+            return 0, 1
+        return (low, high) if low < high else (min(low, 0), max(high, 0))
 
     def _has_colour(self) -> bool:
         return self._first.ndim == 3

@@ -11,6 +11,7 @@ import numpy as np
 
 from ._guards import Refused, check_size
 from ._picture import Array
+from ._samples import full_scale
 from ._video_clip import Clip, Frames
 from ._video_ends import ends_early
 
@@ -28,6 +29,9 @@ class VideoClip(Clip):
                 else:
                     matrix = matrix or _display_matrix(frame)
                     yield _upright(_pixels(frame, converter), matrix)
+
+    def value_range(self) -> tuple[float, float]:
+        return 0, full_scale(self._first.dtype)  # the decoder fills the type
 
     def _has_colour(self) -> bool:
         """Most codecs store grey as colour, so look for a frame that has some. In a colour clip, the first does."""

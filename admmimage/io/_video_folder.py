@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ._files import IMAGE_SUFFIXES, read
 from ._guards import Refused, guarded
+from ._picture import Picture
 from ._video_clip import Clip, Frames, frame_of
 from .atomic import FileError, PathLike, file_error
 
@@ -57,6 +58,9 @@ class FolderClip(Clip):
                 yield frame_of(picture.pages[0])
         if not self.names:
             raise Refused(f"none of its images can be read ({next(iter(self._unreadable.values()))})")
+
+    def _first_picture(self) -> Picture:
+        return read(Path(self._path, self.names[0]), int(self._max_pixels))
 
     def _has_colour(self) -> bool:
         return self._first.ndim == 3 or any(map(self._is_colour, self.names))

@@ -3,16 +3,19 @@
 import json
 import math
 import os
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy
 
-from ._guards import Refused, check_size
+from ._guards import Refused, check_size, opened
 from ._orientation import ORIENTATION, upright
-from ._picture import Array, Page
+from ._picture import Array, Page, Picture, changed
 from ._samples import native, rescaled
+from ._stacks import stack_of
 from ._video_clip import Clip, Frames, frame_of
+from .atomic import FileError
 
 
 class NpyClip(Clip):
@@ -59,6 +62,21 @@ class TiffClip(Clip):
             file.seek(tiff.pages.next_page_offset or 0)
             if file.read(tiff.tiff.offsetsize) != bytes(tiff.tiff.offsetsize):
                 yield None  # tifffile stops quietly where the chain of pages breaks
+
+    def _first_picture(self) -> Picture:
+        import tifffile
+
+        from ._tiff_reader import _details, _needs_pillow
+
+        # A first page that is damaged costs its metadata, but not the frames after it.
+        with suppress(FileError), opened(self._path) as file, tifffile.TiffFile(file) as tiff:
+            first: Any = tiff.pages.first
+            details, pages = _details(file, tiff, first), max(len(tiff.pages), _declared_pages(tiff))
+            page = upright(Page(self._first, None, details), int(first.tags.valueof(ORIENTATION, 1)))
+            stack = stack_of(details.comment or b"", pages, details.resolution)
+            comment, icc = None if stack else details.comment, None if _needs_pillow(first) else details.icc
+            return Picture((changed(page, comment=comment, icc=icc),), stack)
+        return super()._first_picture()
 
     def _run_of_pages(self, file: BinaryIO, tiff: Any, count: int) -> Frames:
         page = tiff.pages.first

@@ -50,13 +50,17 @@ def _is_folder(path: PathLike) -> bool:
     return os.path.isdir(path) or not Path(path).suffix
 
 
+def is_video_output(path: PathLike) -> bool:
+    return not _is_folder(path) and Path(path).suffix.lower() in VIDEO_SUFFIXES
+
+
 def is_clip_output(path: PathLike) -> bool:
     """Whether `path` can only mean a clip: a video or a folder. A `.tif` or `.npy` may also be a still.
 
     >>> is_clip_output("moved.MP4"), is_clip_output("frames"), is_clip_output("scene.tif")
     (True, True, False)
     """
-    return _is_folder(path) or Path(path).suffix.lower() in VIDEO_SUFFIXES
+    return _is_folder(path) or is_video_output(path)
 
 
 def check_clip_output(path: PathLike) -> None:

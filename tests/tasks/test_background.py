@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 from admmimage_cli import background
 from PIL import Image
 from scenes import photo
@@ -102,3 +103,37 @@ def test_frames_are_neither_replaced_nor_joined_by_the_output(tripod, capsys):
     assert Path("in/2.png").read_bytes() == before
     assert [background.main.run(["in", "in/scene.png", *more]) for more in ([], [], ["--overwrite"])] == [0, 2, 0]
     assert capsys.readouterr().err.count("5 frames") == 2
+
+
+@pytest.mark.parametrize(("dtype", "black", "white"), [("float32", -90, 750), ("uint16", 0, 4095)])
+def test_deep_frames_fill_a_videos_range(tripod, capsys, dtype, black, white):
+    tripod[:, 0, :2] = [[0], [255]]
+    np.save("in.npy", (black + tripod / 255 * (white - black)).astype(dtype))
+    assert background.main.run(["in.npy", "out.mkv", "--save-foreground", "moving.mkv"]) == 0
+    assert f"{black} to {white} became 0 to 255" in capsys.readouterr().err
+    assert abs(np.array(list(open_clip("out.mkv"))) - np.median(tripod, axis=0)).mean() < 4
+    assert np.median(list(open_clip("moving.mkv"))) < 2
+
+
+def test_a_still_keeps_the_first_frames_metadata(tripod, capsys):
+    exif = Image.Exif()
+    exif[271] = "Maker"
+    Image.fromarray(tripod[0]).save("in/0.png", icc_profile=b"profile", exif=exif, dpi=(254, 254))
+    assert background.main.run(["in", "out.jpg"]) == 0
+    with Image.open("out.jpg") as still:
+        assert (still.info["icc_profile"], still.getexif()[271], still.info["dpi"]) == (b"profile", "Maker", (254, 254))
+
+    tifffile.imwrite("in.tif", tripod[..., 0], imagej=True, resolution=(4, 4), metadata={"axes": "TYX", "unit": "um"})
+    assert background.main.run(["in.tif", "out.tif"]) == 0
+    assert ai.io.read("out.tif").spacing[1:] == (0.25, 0.25)
+    assert background.main.run(["in.tif", "all.tif", "--every-frame"]) == 0
+    assert "all.tif: written without the ImageJ axes" in capsys.readouterr().err
+
+
+def test_an_older_clips_frames_are_reported_and_left(tripod, capsys):
+    assert background.main.run(["in", "out", "--quiet"]) == 0
+    assert capsys.readouterr().err == ""
+    Path("in/4.png").unlink()
+    assert background.main.run(["in", "out", "--quiet"]) == 0
+    assert "did not write 1 of its images" in capsys.readouterr().err
+    assert Path("out/4.png").exists()
