@@ -55,7 +55,15 @@ class Command:
     def _app(self) -> typer.Typer:
         def run(source: Path, target: Path, version: bool, **values: Any) -> int:
             given = {name: value for name, value in values.items() if value is not None and value is not False}
-            return self._runner(source, target, {n: _parsed(n, self.options[n], value) for n, value in given.items()})
+            options = {name: _parsed(name, self.options[name], value) for name, value in given.items()}
+            try:
+                from admmimage.io.atomic import UnknownExtension  # late, as --help needs no NumPy
+
+                return self._runner(source, target, options)
+            except KeyboardInterrupt:  # Typer would exit without a word
+                raise typer.Abort from None
+            except UnknownExtension as error:
+                raise WrongCall(error) from None
 
         parameters = [
             _parameter("source", Path, typer.Argument(metavar="INPUT", readable=False)),

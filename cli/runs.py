@@ -39,10 +39,8 @@ def _tell(job: Job, request: Request, item: Item, record: Record) -> None:
 
 def run_one(job: Job, request: Request) -> tuple[list[Item], list[Record]]:
     source, target = request.source, request.outputs["image"]
-    if target.suffix.lower() not in io.IMAGE_SUFFIXES:
-        if not source.exists():  # more likely a mistyped folder than a mistyped extension
-            raise file_error("read", source, "no such file or folder")
-        raise WrongCall(f"cannot write {target}: its extension is not one of {', '.join(sorted(io.IMAGE_SUFFIXES))}")
+    if target.suffix.lower() not in io.IMAGE_SUFFIXES and not source.exists():
+        raise file_error("read", source, "no such file or folder")  # more likely a mistyped folder than extension
     for role, path in request.outputs.items():
         _CHECKS[role](path)
     item = Item(source.name, source, request.outputs, request.mask)

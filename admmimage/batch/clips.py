@@ -9,8 +9,17 @@ import numpy as np
 
 from .. import io
 from ..compute.arrays import Array
-from ..io.atomic import file_error
-from ..io.video import Clip, check_clip_output, clip_writer, frame_names, is_clip_output, is_video_output, open_clip
+from ..io.atomic import check_extension, file_error
+from ..io.video import (
+    VIDEO_SUFFIXES,
+    Clip,
+    check_clip_output,
+    clip_writer,
+    frame_names,
+    is_clip_output,
+    is_video_output,
+    open_clip,
+)
 from ..tasks.video.stream import BackgroundStream, Separated
 
 
@@ -36,6 +45,7 @@ def run_clip(
     still = None if every_frame or is_clip_output(outputs["background"]) else outputs["background"]
     clips = {part: path for part, path in outputs.items() if path is not still}
     if still:
+        check_extension(still, [*sorted(io.IMAGE_SUFFIXES), *VIDEO_SUFFIXES], "give a folder or one of the extensions")
         io.check_output(still)
     for path in clips.values():
         check_clip_output(path)

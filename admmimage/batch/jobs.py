@@ -11,12 +11,13 @@ import numpy as np
 from .. import _checks, io, psf, tasks
 from ..compute.arrays import Array
 from ..estimate.blur import FAMILIES
+from ..io._samples import rgb_of_cmyk
 from ..io.atomic import file_error
 from ..operators.grid import Grid
 from ..solvers.loop import Callback
 from ..tasks.masks import missing_pixels
 from ..tasks.settings import Settings
-from ..tasks.units import type_range
+from ..tasks.units import output_type, type_range
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,10 @@ class Job:
         if self.task == "degrade":
             _degraded(np.zeros((1, 1)), None, 0, self.keywords | {"psf": None, "channel_axis": None})
         else:
-            Settings(self.task, **self.keywords)
+            settings = Settings(self.task, **self.keywords)
+            output_type(settings.dtype, np.dtype(float))
+            if settings.bounds not in (None, "auto"):
+                _checks.interval("bounds", settings.bounds)
 
     def kernel(self) -> Array | None:
         """In as many dimensions as it states, since no image has been read yet."""
@@ -64,6 +68,7 @@ class Outcome:
     results: list[tasks.Restoration] = field(default_factory=list)
     holes: list[Array] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    is_ink: bool = False  # whether the first page is CMYK
 
 
 def run_job(
@@ -71,7 +76,8 @@ def run_job(
 ) -> Outcome:
     """Every failure is a FileError that names the file."""
     io.check_output(target)
-    picture, outcome = io.read(source, job.max_pixels), Outcome()
+    picture = io.read(source, job.max_pixels)
+    outcome = Outcome(is_ink=picture.pages[0]._details.colour == "cmyk")
     masks = _masks(picture, mask, job)
     pixels: list[Array] = [page.pixels for page in picture.pages]
     as_volumes = len(pixels) > 1 and job.is_volumetric
@@ -92,6 +98,8 @@ def run_job(
     except (ValueError, TypeError, ArithmeticError, MemoryError) as error:
         raise file_error(job.task, source, error) from error
     outcome.notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)
+    if job.task == "inpaint" and mask is None and not any(result._holes for result in outcome.results):
+        outcome.notes.append("no pixel is transparent or NaN, so there are no holes to fill: mark them with --mask")
     if dropped := io.write(target, picture.with_pixels(pixels, opaque=job.task == "inpaint" and mask is None)):
         outcome.notes.append(f"{target.suffix} cannot hold {', '.join(dropped)}")
     return outcome
@@ -139,5 +147,14 @@ def _masks(picture: io.Picture, path: Path | None, job: Job) -> list[Any]:
     pages = io.read(path, job.max_pixels).pages
     if len(pages) not in (1, len(picture.pages)):
         raise file_error("use the mask", path, f"it has {len(pages)} pages, but the image has {len(picture.pages)}")
-    masks = [page.pixels if page.alpha is None else np.dstack([page.pixels, page.alpha]) for page in pages]
+    masks = [_paint(page) if page.alpha is None else np.dstack([_paint(page), page.alpha]) for page in pages]
     return masks * (len(picture.pages) // len(masks))
+
+
+def _paint(page: io.Page) -> Array:
+    """A mask as it looks. Black is not exactly 0 in JPEG or in inks, so there only what is bright counts."""
+    is_ink = page._details.colour == "cmyk"
+    if not (is_ink or page._details.jpeg_tables):
+        return page.pixels
+    brightness = np.atleast_3d(rgb_of_cmyk(page.pixels) if is_ink else page.pixels).max(axis=-1)
+    return brightness > max(brightness.max() / 2, type_range(brightness.dtype)[1] / 8)

@@ -12,6 +12,7 @@ from .. import io
 from ..compute.arrays import Array
 from ..operators.grid import Grid
 from ..tasks.plotting import viewable
+from ..tasks.units import type_range
 from .jobs import Job
 
 _KERNEL_SIDE = 64
@@ -64,9 +65,8 @@ def _limits(planes: Array) -> tuple[float, float]:
 
 def _shown(planes: Array, limits: tuple[float, float], is_ink: bool, side: int) -> Image.Image:
     if is_ink:
-        light = 1 - planes / (np.iinfo(planes.dtype).max if planes.dtype.kind == "u" else 1)
-        planes, limits = light[:3] * light[3], (0, 1)
-    image = _image(viewable(planes, Grid(planes.shape, 0), limits, 3 * side))
+        limits = type_range(planes.dtype)
+    image = _image(viewable(planes, Grid(planes.shape, 0), limits, 3 * side, is_ink))
     image.thumbnail((side, side))
     return image
 

@@ -12,6 +12,7 @@ from .. import io, psf
 from ..io.atomic import file_error
 from ..solvers.loop import Callback
 from ..tasks import Restoration
+from ..tasks.plotting import summary_figure
 from .items import Fingerprint, Item, Record
 from .jobs import Job, Outcome, run_job
 from .previews import kernel_picture, views
@@ -50,7 +51,7 @@ def _write_further_outputs(item: Item, outcome: Outcome) -> None:
     if path := item.outputs.get("mask"):
         io.write(path, io.Picture(tuple(io.Page(255 * holes.astype("uint8")) for holes in outcome.holes)))
     if path := item.outputs.get("plot"):
-        outcome.results[0].plot(path)
+        summary_figure(outcome.results[0], path, outcome.is_ink)
 
 
 def _described(item: Item, outcome: Outcome) -> Record:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from ._guards import Refused, guarded, opened
 from ._picture import Page, Picture
-from .atomic import PathLike, check_writable, file_error, whole_file
+from .atomic import PathLike, check_extension, check_writable, whole_file
 
 _SIGNATURES = {
     "png": rb"\x89PNG\r\n\x1a\n",
@@ -66,8 +66,7 @@ def read(path: PathLike, max_pixels: int = 10**9) -> Picture:
 
 def check_output(path: PathLike) -> None:
     """Raise FileError now if `path` has no known extension or cannot be written."""
-    if Path(path).suffix.lower() not in _FORMAT_OF:
-        raise file_error("write", path, f"its extension is not one of {', '.join(_FORMAT_OF)}")
+    check_extension(path, _FORMAT_OF)
     check_writable(path)
 
 

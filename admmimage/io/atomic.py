@@ -3,7 +3,7 @@
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
@@ -13,6 +13,15 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 class FileError(OSError):
     """A file cannot be read or written. The message is one sentence that names the file and the cause."""
+
+
+class UnknownExtension(FileError):
+    """An output's name asks for a format that cannot be written."""
+
+
+def check_extension(path: PathLike, known: Collection[str], need: str = "its extension is not one of") -> None:
+    if Path(path).suffix.lower() not in known:
+        raise UnknownExtension(f"cannot write {os.fspath(path)}: {need} {', '.join(known)}")
 
 
 def file_error(action: str, path: PathLike, cause: str | BaseException) -> FileError:

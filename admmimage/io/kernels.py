@@ -10,7 +10,7 @@ from ._guards import Refused, opened
 from ._picture import Array, Details, Page, Picture
 from ._samples import full_scale, rgb_of_cmyk
 from ._tables import parse_table
-from .atomic import PathLike, check_writable, file_error, whole_file
+from .atomic import PathLike, check_extension, check_writable, file_error, whole_file
 
 LARGEST_KERNEL = 2**25  # values: 5,792², or 322³
 _LARGEST_TEXT = 2**26  # bytes
@@ -47,8 +47,7 @@ def _brightness(page: Page) -> Array:
 
 def check_kernel_output(path: PathLike) -> None:
     """Raise FileError now if a kernel cannot be saved as `path`."""
-    if Path(path).suffix.lower() not in _SUFFIXES:
-        raise file_error("write", path, f"a kernel's extension must be one of {', '.join(_SUFFIXES)}")
+    check_extension(path, _SUFFIXES, "a kernel's extension must be one of")
     check_writable(path)
 
 

@@ -17,12 +17,13 @@ from ._samples import native, rescaled
 from ._video_clip import Clip as Clip
 from ._video_clip import size_of
 from ._video_decoder import VideoClip
-from ._video_encoder import VIDEO_SUFFIXES, video_sink
+from ._video_encoder import VIDEO_SUFFIXES as VIDEO_SUFFIXES
+from ._video_encoder import video_sink
 from ._video_folder import FolderClip, StillClip
 from ._video_folder import frame_names as frame_names
 from ._video_sinks import Sink, check_folder, folder_sink, npy_sink, tiff_sink
 from ._video_stacks import NpyClip, TiffClip
-from .atomic import PathLike, check_writable, file_error, whole_file
+from .atomic import PathLike, check_extension, check_writable, file_error, whole_file
 
 _STACK_SINKS = {".tif": tiff_sink, ".tiff": tiff_sink, ".npy": npy_sink}
 _DEFAULT_RATE = 25
@@ -65,13 +66,11 @@ def is_clip_output(path: PathLike) -> bool:
 
 def check_clip_output(path: PathLike) -> None:
     """Raise FileError now if a clip cannot be written to `path`. Creates nothing."""
-    known = (*VIDEO_SUFFIXES, *_STACK_SINKS)
     if _is_folder(path):
         check_folder(path)
-    elif Path(path).suffix.lower() in known:
-        check_writable(path)
     else:
-        raise file_error("write", path, f"a clip needs a folder or one of the extensions {', '.join(known)}")
+        check_extension(path, (*VIDEO_SUFFIXES, *_STACK_SINKS), "a clip needs a folder or one of the extensions")
+        check_writable(path)
 
 
 @contextmanager

@@ -58,8 +58,10 @@ def test_a_stopped_run_leaves_whole_files_and_no_workers_and_resumes(bench, midw
     assert parent.wait(60) == (130 if cause == signal.SIGINT else -cause)
     carry_on(workers)
     bench.wait_for(lambda: not any(map(is_running, workers)))
-    assert "Traceback" not in parent.stderr.read()
+    said = parent.stderr.read()
+    assert "Traceback" not in said
     if cause == signal.SIGINT:
+        assert "interrupted" in said
         assert not bench.contents("out", "*partial*")
     done = sorted(bench.contents("out"))
     assert 0 < len(done) < FILES

@@ -64,9 +64,12 @@ def test_alpha_passes_through_and_degrade_copies(truth):
         ("cut.png out.png", 1, "cut.png"),
         ("in.png nowhere/out.png", 1, "no folder"),
         ("in.png out.png --psf zero.txt", 1, "zero.txt"),
-        ("in.png out.png --plot figure.xyz", 1, "figure.xyz"),
         ("in.png out.png --psf gaussian:400", 1, "too large"),
         ("in.png out.xyz", 2, "extension"),
+        ("in.png out.png --plot figure.xyz", 2, "figure.xyz"),
+        ("in.png out.png --save-psf kernel.xyz", 2, "kernel.xyz"),
+        ("in.png out.png --dtype foo", 2, "dtype must"),
+        ("in.png out.png --bounds 100,50", 2, "bounds"),
         ("in.png ./in.png", 2, "also an input"),
         ("in.png out.png --save-psf in.png --overwrite", 2, "also an input"),
         ("in.png out.png --plot out.png", 2, "same name"),
@@ -128,3 +131,28 @@ def test_degrade_then_inpaint_and_denoise(truth):
 def test_a_sigma_for_each_axis(truth):
     assert degrade.main.run(["in.png", "out.png", "--psf", "gaussian:1,2"]) == 0
     assert np.array_equal(Image.open("out.png"), ai.degrade(np.array(Image.open("in.png")), psf="gaussian:1,2"))
+
+
+@pytest.mark.parametrize("name", ["mask.jpg", "mask.tif"])
+def test_jpeg_and_cmyk_masks_mean_what_they_show(truth, name):
+    assert degrade.main.run(["in.png", "cut.png", "--missing", "0.3", "--save-mask", name]) == 0
+    holes = ai.random_mask(truth.shape[:2], missing=0.3)
+    if name == "mask.tif":
+        rich_black = np.uint8([191, 173, 171, 230])
+        Image.frombytes("CMYK", holes.shape, (~holes[..., None] * rich_black).tobytes()).save(name)
+    assert degrade.main.run(["in.png", "again.png", "--mask", name, "--save-mask", "read.png"]) == 0
+    assert np.array_equal(Image.open("read.png"), 255 * holes)
+
+
+def test_a_figure_shows_paper_as_white_and_has_no_empty_panels(truth):
+    Image.new("CMYK", (16, 16)).save("paper.tif")
+    assert denoise.main.run(["paper.tif", "out.tif", "--plot", "figure.png"]) == 0
+    assert np.mean(Image.open("figure.png").convert("L")) > 250
+    figure = ai.denoise(np.zeros((8, 8))).plot("figure.svg")
+    assert [panel.get_title() for panel in figure.axes] == ["Before", "After"]
+
+
+def test_nothing_to_inpaint_points_to_the_mask(truth, capsys):
+    Image.new("L", (8, 8)).save("whole.png")
+    assert inpaint.main.run(["whole.png", "out.png"]) == 0
+    assert "--mask" in capsys.readouterr().err
