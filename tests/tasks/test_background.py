@@ -57,7 +57,24 @@ def test_nan_is_missing_at_any_scale():
     assert np.mean(video.mask[~gaps] == mask[~gaps]) > 0.99
 
 
+def test_lost_frames_take_the_light_of_their_neighbours():
+    frames, truth, _ = clip(40)
+    frames = frames.astype(float)
+    frames[5] = frames[9, :45] = np.nan
+    video = ai.extract_background(iter(frames))
+    assert abs(video.background - truth)[[5, 9]].mean() < 1.5
+
+
+def test_a_large_offset_costs_no_precision():
+    frames, truth, mask = clip(40)
+    video = ai.extract_background(frames / 255 + 1e6)
+    assert np.std(255 * (video.background - 1e6) - truth) < 1.6
+    assert np.mean(video.mask == mask) > 0.99
+
+
 def test_bad_frames():
+    with pytest.raises(ValueError, match="is NaN"):
+        ai.extract_background(np.full((3, 8, 8), np.nan))
     with pytest.raises(ValueError, match="at least two"):
         ai.extract_background(np.zeros((1, 8, 8)))
     with pytest.raises(ValueError, match="frame 2 has shape"):
@@ -137,3 +154,8 @@ def test_an_older_clips_frames_are_reported_and_left(tripod, capsys):
     assert background.main.run(["in", "out", "--quiet"]) == 0
     assert "did not write 1 of its images" in capsys.readouterr().err
     assert Path("out/4.png").exists()
+
+
+def test_an_unknown_extension_is_told_all_the_choices(tripod, capsys):
+    assert background.main.run(["in", "out.mpg"]) == 2
+    assert {".png,", ".mp4,"} <= set(capsys.readouterr().err.split())

@@ -1,6 +1,6 @@
 """Background extraction for frames in memory."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sized
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,7 +22,7 @@ class Video:
 
 
 def extract_background(
-    frames: Array | Sequence[Array],
+    frames: Array | Iterable[Array],
     *,
     weight: float | None = None,
     threshold: float | None = None,
@@ -43,6 +43,7 @@ def extract_background(
     """
     if isinstance(frames, np.ndarray) and frames.ndim not in (3, 4):
         raise ValueError(f"frames must have shape (T, H, W) or (T, H, W, 3), not {frames.shape}")
+    frames = frames if isinstance(frames, Sized) else list(frames)
     stream, stacks = BackgroundStream(weight, threshold, window), list[Array]()
     for time, parts in enumerate(stream.parts(frames)):
         arrays = parts.background, parts.foreground, parts.mask

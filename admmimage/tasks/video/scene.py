@@ -16,19 +16,25 @@ from ...models import separate
 _SAMPLED_VALUES, _FITTED_FRAMES, _PIXELS_AT_ONCE = 2500, 64, 2048
 _MOST_LIGHTS = 3
 _LEAST_NOISE = 0.004  # of the range of values
+_FARTHEST_ZERO = 16  # in ranges of values
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """background(t) = Σₖ basis[t, k] · images[k]. `noise` is each pixel's usual distance from that."""
+    """background(t) = zero + Σₖ basis[t, k] · images[k]. `noise` is each pixel's usual distance from that."""
 
     basis: Array
     images: Array
     noise: Array
     span: float
+    zero: float
 
     def at(self, time: int) -> Array:
-        return np.einsum("k,k...->...", self.basis[time], self.images)
+        return self.under(self.basis[time])
+
+    def under(self, lights: Array) -> Array:
+        planes = np.einsum("k,k...->...", lights, self.images)
+        return np.add(planes, self.zero, dtype=np.float64) if self.zero else planes
 
 
 def fitted_scene(frames: Sequence[Array], weight: float | None) -> Scene:
@@ -37,22 +43,35 @@ def fitted_scene(frames: Sequence[Array], weight: float | None) -> Scene:
     channels, height, width = frames[0].shape
     flat = [frame.reshape(channels, -1) for frame in frames]
     sites = np.random.default_rng(0).permutation(height * width)[: _SAMPLED_VALUES // channels]
-    sample = np.array([frame[:, sites].ravel() for frame in flat], np.float32)
+    sample = np.array([frame[:, sites].ravel() for frame in flat], np.float64)
     known = sample[~np.isnan(sample)]
-    span = float(np.ptp(np.quantile(known, [0.001, 0.999])) or abs(known).max() or 1.0) if known.size else 1.0
-    basis = _lights(sample / span, weight)
+    low, high = map(float, np.quantile(known, [0.001, 0.999])) if known.size else (0.0, 1.0)
+    span = high - low or float(abs(known).max()) or 1.0
+    # Light multiplies the values, so they keep their own zero, unless it is so far off that precision would be lost.
+    zero = low - span if abs(low) > _FARTHEST_ZERO * span else 0.0
+    basis = _lights(_bridged((sample - zero) / span).astype(np.float32), weight)
 
     times = np.unique(np.linspace(0, len(frames) - 1, _FITTED_FRAMES).round().astype(int))
     images, noise = np.zeros((basis.shape[1], *flat[0].shape), np.float32), np.empty(height * width, np.float32)
 
     def fit(part: slice) -> None:
-        history = np.array([flat[time][:, part] for time in times], np.float32) / span
+        values = np.array([flat[time][:, part] for time in times])
+        history = (np.subtract(values, zero, dtype=np.float64) if zero else values).astype(np.float32) / span
         images[..., part], noise[part] = _fit_pixels(history, basis[times])
 
     run_all([partial(fit, np.s_[i : i + _PIXELS_AT_ONCE]) for i in range(0, height * width, _PIXELS_AT_ONCE)])
     images = span * images.reshape(-1, channels, height, width)
     images[0] = filled(images[0])  # pixels that are missing throughout
-    return Scene(basis, np.nan_to_num(images, copy=False), span * noise.reshape(height, width), span)
+    return Scene(basis, np.nan_to_num(images, copy=False), span * noise.reshape(height, width), span, zero)
+
+
+def _bridged(sample: Array) -> Array:
+    """Gaps filled along time, in place. The separation would take a frame with much missing for a dark one."""
+    times, gaps = np.arange(len(sample)), np.isnan(sample)
+    for site in np.flatnonzero(gaps.any(axis=0) & ~gaps.all(axis=0)):
+        seen = ~gaps[:, site]
+        sample[:, site] = np.interp(times, times[seen], sample[seen, site])
+    return sample
 
 
 def _lights(sample: Array, weight: float | None) -> Array:

@@ -99,6 +99,8 @@ class BackgroundStream:
             first, previous = first + done, window
 
     def _window(self, frames: list[Array], first: int) -> _Window:
+        if all(np.isnan(frame).all() for frame in frames):
+            raise ValueError(f"every pixel of frames {first} to {first + len(frames) - 1} is NaN, so there is no scene")
         scene = fitted_scene(frames, self._weight)
         channels = len(frames[0])
         if self._threshold is None:
@@ -110,7 +112,7 @@ class BackgroundStream:
         self.threshold = float(threshold.min()) / channels**0.5
 
         if self._windows % self._windows_per_still == 0:
-            self._stills.append(np.einsum("k,k...->...", np.median(scene.basis, axis=0), scene.images))
+            self._stills.append(scene.under(np.median(scene.basis, axis=0)))
             if len(self._stills) > _KEPT_STILLS:
                 self._stills, self._windows_per_still = self._stills[::2], 2 * self._windows_per_still
         self._windows += 1
