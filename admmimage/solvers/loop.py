@@ -64,6 +64,10 @@ class Solver:
         """What a later run needs, besides x, to go on from here."""
         return None
 
+    def _confirms(self, tol: float) -> bool:
+        """A costlier test of convergence, made only when the residuals pass."""
+        return True
+
     def _final_objective(self, answer: Any) -> float | Callable[[Any], float]:
         """It is found now, because the caller may go on to refill the problem's arrays."""
         try:
@@ -130,7 +134,7 @@ def run(solver: Solver, tol: float, max_iter: int, callback: Callback | None, re
                 raise DivergenceError(f"the solver diverged at iteration {iteration}: {solver.advice}")
             value = [objective(solver.answer())] if record_objective else []
             rows.append((residuals.primal, residuals.dual, rho, time.perf_counter() - start, *value))
-            converged = bool(max(residuals.primal, residuals.dual) <= tol)
+            converged = bool(max(residuals.primal, residuals.dual) <= tol) and solver._confirms(tol)
             stopped = callback and callback(State(iteration, *residuals[:2], rho, tol, max_iter, solver))
             if converged or stopped:
                 break

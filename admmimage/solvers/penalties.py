@@ -27,7 +27,13 @@ def _spread(array: Array) -> float:
     if not sample.size:
         return 0.0
     spread, largest = float(sample.std()), float(abs(sample).max())
-    return spread if spread > 1e-6 * largest else largest  # the spread of constant data is only rounding
+    rounding = 1e-12 if array.dtype == np.float64 else 1e-6
+    return spread if spread > rounding * largest else largest  # the spread of constant data is only rounding
+
+
+def data_scale(terms: Sequence[Term]) -> float:
+    """The size of the changes in x that the data ask for, or 0 if there are no data."""
+    return max((_spread(data) / gain(t) for t in terms if (data := t.function._data()) is not None), default=0.0)
 
 
 def first_penalties(terms: Sequence[Term], x0: Array, given: Any) -> list[float]:
@@ -38,8 +44,7 @@ def first_penalties(terms: Sequence[Term], x0: Array, given: Any) -> list[float]
     if all(rho is not None for rho in given):
         return [_checks.positive("rho", rho) for rho in given]
 
-    scales = [_spread(data) / gain(term) for term in terms if (data := term.function._data()) is not None]
-    scale = max(scales, default=0.0) or _spread(x0) or 1.0
+    scale = data_scale(terms) or _spread(x0) or 1.0
     guesses = [term.weight * (scale * gain(term)) ** (term.function._degree - 2) for term in terms]
     # A constraint has no weight to go by. It starts soft, beside the others.
     stiffness = [rho * gain(t) ** 2 for t, rho in zip(terms, guesses, strict=True) if not t.function.is_constraint]

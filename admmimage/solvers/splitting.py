@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..functions import Problem, SquaredL2
 from ..functions.base import Term, probe_prox
 from ..functions.pointwise import Fidelity
 from ..operators import Identity, check_adjoint
+from .gap import LOOSEST_TOL, Gap
 from .loop import Residuals, Solver
 from .penalties import Balance, first_penalties
 from .residuals import Meter, Norms, Reading
@@ -159,6 +161,15 @@ class Splitting(Solver):
             # No minimum can be certified here, only that the iterates have settled.
             return residuals._replace(dual=self._meter.unrest(readings, x_size))
         return residuals
+
+    @cached_property
+    def _gap(self) -> Gap:
+        return Gap(self.problem, self.x)
+
+    def _confirms(self, tol: float) -> bool:
+        if tol > LOOSEST_TOL or not all(term.function.is_convex for term in self.problem.terms):
+            return True
+        return self._gap.is_closed(self.x, self.splits, tol)
 
     def answer(self) -> Array:
         """x, with the exact zeros that a prox on x itself makes, and within the constraints on x itself."""

@@ -208,3 +208,11 @@ def test_the_objective_outlives_a_refilled_buffer(dtype, solver):
 def test_a_picture_does_not_pay_for_its_objective(monkeypatch):
     monkeypatch.setattr(L1, "value", lambda *_: pytest.fail("the objective was computed"))
     assert solve(SquaredL2(np.eye(4, dtype=np.float32)) + L1() @ Gradient((4, 4)), tol=0.008).converged
+
+
+@each_solver
+@pytest.mark.parametrize("offset", [1e4, 1e7])
+def test_an_offset_in_the_data_does_not_end_the_run_early(offset, solver):
+    median = solve(L1(B[:11] + offset) @ Matrix(np.ones((11, 1))), solver)
+    assert median.converged
+    assert median.objective == pytest.approx(abs(B[:11] - np.median(B[:11])).sum(), 2e-3)
