@@ -1,5 +1,6 @@
 """Least squares with an L1 penalty."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -88,4 +89,22 @@ def trend_filter(b: ArrayLike, weight: float, order: int = 2, **options: Any) ->
     taps = np.diff(np.eye(order + 1), order)[:, 0]
     D = sparse.diags_array(list(taps), offsets=range(order + 1), shape=(len(signal) - order, len(signal)))
     options.setdefault("tol", 1e-4)  # long straight runs converge slowly, in digits that do not show
-    return generalized_lasso(None, signal, D, weight, **options)
+    polynomial, least_weight = _polynomial_trend(signal, order)
+    if _checks.number("weight", weight, 0) < least_weight:
+        return generalized_lasso(None, signal, D, weight, **options)
+    # The answer is known, where ADMM is at its worst. A run with nothing left to do honours the options.
+    solution = generalized_lasso(None, polynomial, D, 0, **options | {"x0": polynomial})
+    value = SquaredL2(signal)(polynomial)
+    if "objective" in solution.history:
+        solution.history["objective"] += value
+    return replace(solution, x=polynomial, _objective=value, _memory=None)
+
+
+def _polynomial_trend(signal: Array, order: int) -> tuple[Array, float]:
+    """The best x with Dx = 0, and the weight from which it is the answer: ‖y‖∞, where Dᵀy = b − x."""
+    times = np.arange(len(signal))
+    polynomial = np.polynomial.Legendre.fit(times, signal.astype(np.float64), order - 1)(times)
+    multiplier = signal - polynomial
+    for _ in range(order):
+        multiplier = np.cumsum(multiplier)[:-1]
+    return polynomial, float(abs(multiplier).max())

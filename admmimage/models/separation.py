@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from ..compute.arrays import Array, as_float, norm
+from ..compute.arrays import Array, as_float, norm, thinned
 from ..functions import L1, Box, Equal, Function, L2Ball, Nuclear
 from ..functions.spectral import as_matrix
 from ..solvers import Solution, solve
@@ -70,6 +70,13 @@ def partly_known(M: ArrayLike) -> Array:
     return matrix
 
 
+def _typical_size(matrix: Array) -> float:
+    """The mean size of an entry, unless huge outliers make that mean: their size says nothing of the low-rank part."""
+    sample = abs(thinned(matrix))
+    sample = sample[sample > 0]
+    return min(float(np.nanmean(abs(matrix))), 100 * float(np.median(sample)) if sample.size else math.inf)
+
+
 def separate(
     M: ArrayLike, weight: float | None = None, *, radius: float = 0, nonnegative: bool = False, **options: Any
 ) -> Separation:
@@ -94,7 +101,7 @@ def separate(
     problem = Nuclear() + fit + Box(0) if nonnegative else Nuclear() + fit
 
     # No operator is involved, so linearising is exact: the steps alternate between L and S.
-    size = float(np.nanmean(abs(matrix)))
+    size = _typical_size(matrix)
     rho = 0.5 / (math.sqrt(max(as_matrix(matrix).shape)) * (size or 1.0))
     tol = options.pop("tol", None) or (1e-6 if matrix.dtype == np.float64 else 1e-4)
     defaults: dict[str, Any] = {"solver": "linearized", "rho": rho, "relaxation": 1.3}

@@ -78,6 +78,22 @@ def test_trend_filter_agrees_with_cvxpy(order):
     np.testing.assert_allclose(solution.x, x.value, atol=0.02)
 
 
+@pytest.mark.parametrize(("order", "weight"), [(2, 1e6), (3, 1e8), (4, 1e11)])
+def test_a_huge_weight_leaves_a_polynomial(order, weight):
+    b, t = np.cumsum(np.random.default_rng(0).normal(size=1000)), np.linspace(-1, 1, 1000)
+    expected, solution = np.polyval(np.polyfit(t, b, order - 1), t), ai.models.trend_filter(b, weight, order)
+    assert solution.converged
+    np.testing.assert_allclose(solution.x, expected, atol=1e-8)
+    assert solution.objective == pytest.approx(np.sum((b - expected) ** 2) / 2)
+
+
+def test_a_large_weight_does_not_end_the_run_early():
+    b, t = np.cumsum(np.random.default_rng(0).normal(size=1000)), np.arange(1000)
+    solution = ai.models.generalized_lasso(None, b, sparse.csr_array(np.diff(np.eye(1000), 2).T), 1e6, tol=1e-4)
+    assert solution.converged
+    assert solution.objective == pytest.approx(np.polyfit(t, b, 1, full=True)[1][0] / 2, 2e-3)
+
+
 def test_a_long_signal_forms_no_square_matrix():
     steps = np.repeat([0.0, 5.0], 150_000)
     assert abs(ai.models.trend_filter(steps, 1, order=1, max_iter=30).x - steps).max() < 0.5

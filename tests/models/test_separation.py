@@ -57,3 +57,11 @@ def test_a_tall_matrix_takes_memory_in_proportion():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 25 * M.nbytes
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_the_size_of_the_outliers_does_not_matter(dtype):
+    low_rank, spikes = low_rank_and_spikes((80, 60))
+    found = ai.models.separate((low_rank + 1e7 * spikes).astype(dtype))
+    np.testing.assert_allclose(found.low_rank, low_rank, atol=5e-3)
+    assert np.array_equal(found.sparse != 0, spikes != 0)
