@@ -70,5 +70,5 @@ def _spike(isolated: Array, value: float) -> Spike | None:
     smear, count, beyond = 0.0, exact, max(bands[0], np.count_nonzero(near == near.min(initial=1)))
     if bands[0] > max(0.1 * exact, 2 * bands[2:].min() + 10):  # a tail that falls away: JPEG has smeared the spike
         end = next((k for k in range(1, 5) if bands[k] < 0.005 * exact or bands[k] <= bands[k + 1]), 5)
-        smear, count, beyond = end * _BAND, exact + bands[:end].sum(), bands[end]
+        smear, count, beyond = end * _BAND, exact + bands[:end].sum(), max(bands[end], bands[end:].mean())
     return Spike(value, smear, float(count / distance.size)) if count > 7 * beyond + 10 else None

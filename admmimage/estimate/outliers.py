@@ -6,7 +6,7 @@ from ..compute.arrays import Array
 from ..compute.smoothing import smooth
 from .impulses import neighbourhoods
 
-_GROSS = 0.12
+_GROSS, _FAR = 0.12, 0.32
 _RAREST = 0.005
 
 
@@ -20,13 +20,16 @@ def has_outliers(image: Array) -> bool:
     if np.count_nonzero(whole) < 500:
         return False
     ordered, centre = ordered[:, whole], centre.ravel()[whole]
-    roughness = ordered[5] - ordered[2]
+    roughness, span = ordered[5] - ordered[2], ordered[7] - ordered[0]
     flat = roughness <= np.quantile(roughness, 0.4)
-    jumps = abs(centre - (ordered[3] + ordered[4]) / 2)[flat]
+    jumps = abs(centre - (ordered[3] + ordered[4]) / 2)
     # A thin line has two neighbours that agree with it.
-    alone = (abs(ordered - centre) < _GROSS / 3).sum(axis=0)[flat] < 2
-    strays = centre[flat][alone & (jumps > max(_GROSS, 7 * np.median(jumps)))]
-    return len(strays) > _RAREST * len(jumps) and len(np.unique(strays)) > 12
+    alone = (abs(ordered - centre) < _GROSS / 3).sum(axis=0) < 2
+    strays = flat & alone & (jumps > max(_GROSS, 7 * np.median(jumps[flat])))
+    # Outliers strike even the blankest spots, unlike the dots of small print; and they reach far, unlike clipped noise.
+    in_blanks = jumps[strays & (span <= np.quantile(span, 0.15))]
+    reach_far = len(in_blanks) > 0.15 * _RAREST * len(jumps) and np.quantile(in_blanks, 0.8) > _FAR
+    return bool(reach_far and strays[flat].mean() > _RAREST and len(np.unique(centre[strays])) > 12)
 
 
 def outlier_rate(residual: Array) -> float:
