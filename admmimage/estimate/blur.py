@@ -19,6 +19,7 @@ from .streak import best_streak, cepstral_streak, streak_like
 FAMILIES = ("gaussian", "disk", "motion", "shake")
 _SURELY_SHARP, _PROBABLY_SHARP = 2.15, 1.9
 _CREDIBLE, _CONVINCING = 0.005, 0.03  # `Ripples.support`
+_SLIGHTEST = 0.8  # a smaller σ is a sharp picture's own
 _NO_PHOTO = 0.8  # the misfit of a power law: gradients and patterns exceed it
 _SMALLEST_IMAGE, _SMALLEST_FOR_SHAKE, _LARGEST_SHAKE = 24, 64, 101
 
@@ -45,6 +46,7 @@ class _Candidates:
         self._crops, self._planes, self._spacing = crops, planes, spacing
         self._spectrum, self._side = RadialSpectrum(planes, spacing), min(planes.shape[1:][-2:])
         self._largest = min(self._side // 5, _LARGEST_SHAKE)
+        self.widest_gaussian = self._side / 20
         self._supports: dict[BlurEstimate, float] = {}
 
     @cached_property
@@ -62,7 +64,7 @@ class _Candidates:
 
     @cached_property
     def gaussian_fit(self) -> tuple[float, float]:
-        return self._spectrum.best_gaussian(self._side / 20)
+        return self._spectrum.best_gaussian(self.widest_gaussian)
 
     @cached_property
     def disk_fit(self) -> tuple[float, float]:
@@ -127,7 +129,11 @@ def estimate_blur(image: Array, family: str | None, spacing: tuple[float, ...]) 
         return getattr(candidates, family)
     if dimensions == 2 and side >= _SMALLEST_FOR_SHAKE:
         return _choice(candidates, edges)
-    return candidates.gaussian if edges < _PROBABLY_SHARP else _no_blur(dimensions, edges - 1.4, "no blur found")
+    if edges >= _PROBABLY_SHARP or candidates.gaussian_fit[1] < _SLIGHTEST:
+        return _no_blur(dimensions, edges - 1.4, "no blur found")
+    if candidates.gaussian_fit[1] > 0.98 * candidates.widest_gaussian:  # it has no edge to measure a blur by
+        return _no_blur(dimensions, 0.25, "smooth throughout, so not deblurred")
+    return candidates.gaussian
 
 
 def _choice(found: _Candidates, edges: float) -> BlurEstimate:
@@ -142,12 +148,13 @@ def _choice(found: _Candidates, edges: float) -> BlurEstimate:
     like_gaussian, like_disk = (_likeness(found.shake.psf, round_one.psf) for round_one in (found.gaussian, found.disk))
     leeway = 1.0 if like_disk > max(like_gaussian, 0.8) else 0.7
     has_rings = found.disk_fit[0] < leeway * found.gaussian_fit[0] or support(found.disk) > needed + _CREDIBLE
-    if is_soft and has_rings and best < max(1.3 * support(found.disk), 0) + needed:
+    is_disk_credible = is_soft or support(found.disk) > max(best, needed)
+    if is_disk_credible and has_rings and best < max(1.3 * support(found.disk), 0) + needed:
         return found.disk
     if best > needed:
-        return found.motion if support(found.motion) > 0.95 * best else found.shake
+        return found.motion if support(found.motion) > 0.85 * best else found.shake
     if not is_soft:
         return _no_blur(2, edges - 1.4, "no blur found")
-    if like_gaussian > 0.8 and found.gaussian_fit[1] > 0.8:
+    if like_gaussian > 0.8 and found.gaussian_fit[1] > _SLIGHTEST:
         return found.gaussian
     return _no_blur(2, 0.25, "soft, but no one kernel is credible, so not deblurred")

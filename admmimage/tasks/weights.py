@@ -38,6 +38,7 @@ def with_weights(model: Model, channels: int, units: Units, settings: Settings, 
         weight = model.curvature * level
     else:
         weight = model.curvature * weight_for_squares(level, model.contrast, psf, channels)
+        weight *= 3 if psf.ndim == 1 and psf.size > 1 else 1  # a signal has no neighbouring rows to lean on
         weight = weight_for_photons(weight, psf) if model.fidelity == "photons" else weight
     shares = [p.share * (1.0 if p.plug_in else model.contrast ** (1 - p.degree)) for p in model.priors]
     return replace(model, weights=[weight * share / len(shares) for share in shares])
