@@ -28,7 +28,7 @@ class Grid:
     def of(cls, shape: Shape | int, channel_axis: ChannelAxis = "auto") -> "Grid":
         shape = _checks.shape_of("shape", shape)
         if channel_axis == "auto":
-            axis = 2 if len(shape) == 3 and shape[2] in (3, 4) else None
+            axis = 2 if len(shape) == 3 and shape[2] in (1, 3, 4) else None
         elif channel_axis is None:
             axis = None
         elif isinstance(channel_axis, int | np.integer) and -len(shape) <= channel_axis < len(shape):

@@ -10,7 +10,7 @@ from ..estimate.blur import FAMILIES, BlurEstimate
 from ..operators.grid import ChannelAxis
 from ..solvers.loop import Callback
 from .diagnosis import diagnose
-from .restoring import examine, restore
+from .restoring import checked_source, examine, restore
 from .result import Restoration
 from .settings import Settings
 from .units import Interval
@@ -79,5 +79,5 @@ def estimate_psf(
     """
     _checks.choice("family", family, (None, *FAMILIES))
     settings = Settings("deblur", family, noise=noise, spacing=spacing, channel_axis=channel_axis)
-    _, _, units, given = examine(image, mask, settings)
+    _, units, given = examine(checked_source(image, mask, settings), settings)
     return diagnose(given, units, settings)[0].blur

@@ -54,7 +54,9 @@ def diagnose(given: Array, units: Units, settings: Settings) -> tuple[Diagnosis,
     impulses = _impulses(given, units, settings)
     values = without_spikes(given, impulses, blur.psf if blur else no_blur)
     refines = settings.noise == "impulse" and settings.refines_outliers
-    has_strays = refines or (settings.noise == "auto" and has_outliers(values))
+    # In a two-valued image an impulse's value does not give it away, so only a fit can.
+    is_hidden = settings.noise == "salt-pepper" and not ((given > 0) & (given < 1)).any()
+    has_strays = refines or is_hidden or (settings.noise == "auto" and has_outliers(values))
 
     bounds, outliers = units.levels(units.bounds), None
     model = Model(no_blur, "squares", [EDGES_AND_RAMPS], [], bounds, spacing, contrast(values) or 1.0)

@@ -7,12 +7,14 @@ import numpy as np
 
 from .. import psf as kernels
 from ..compute.arrays import Array, Shape
+from ..estimate.blur import BlurEstimate
 
 _NEGLIGIBLE = 1e-7
 
 
 def kernel_for(psf: Any, shape: Shape) -> Array:
     """A kernel of sum 1 with as many axes as the image has in space, without its empty margins."""
+    psf = psf.psf if isinstance(psf, BlurEstimate) else psf
     kernel = kernels.parse(psf, len(shape)) if isinstance(psf, str | os.PathLike) else kernels.tidy(psf)
     if kernel.ndim > len(shape):
         kernel = kernel.squeeze()

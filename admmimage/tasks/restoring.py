@@ -1,5 +1,6 @@
 """The path that every still-image task takes: units, one diagnosis, and the model, whole or in tiles."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from .. import _checks
 from ..compute.arrays import Array, precision
 from ..operators.grid import Grid
 from .diagnosis import diagnose
+from .grey import is_grey_in_colour, restored_as_grey
 from .masks import missing_pixels
 from .pieces import Facts, Recipe, with_light
 from .result import Restoration
@@ -19,21 +21,43 @@ from .weights import weight_units
 from .windows import LARGEST_WHOLE, Source, is_lazy
 
 
-def examine(image: Any, mask: Any, settings: Settings) -> tuple[Source, Survey | None, Units, Array]:
-    """The checked input; a survey, if it is large; its units; and, in those, the values to diagnose."""
+def _is_tiled(image: Any, settings: Settings) -> bool:
     # A periodic model ties the opposite borders together, so it cannot be cut up.
-    is_tiled = (image.size if is_lazy(image) else np.size(image)) > LARGEST_WHOLE and settings.boundary == "open"
-    pixels = image if is_tiled and is_lazy(image) else _checks.real_array("the image", image, allow_nan=True)
+    return (image.size if is_lazy(image) else np.size(image)) > LARGEST_WHOLE and settings.boundary == "open"
+
+
+def checked_source(image: Any, mask: Any, settings: Settings) -> Source:
+    if np.ma.is_masked(image):
+        marks = missing_pixels(mask, Grid.of(image.shape, settings.channel_axis))
+        image, mask = image.filled(0), np.ma.getmaskarray(image) | (False if marks is None else marks)
+    stays_lazy = is_lazy(image) and _is_tiled(image, settings)
+    pixels = image if stays_lazy else _checks.real_array("the image", image, allow_nan=True)
     grid = Grid.of(pixels.shape, settings.channel_axis)
-    source = Source(pixels, missing_pixels(mask, grid), grid)
-    survey = Survey.of(source) if is_tiled else None
-    units = Units.of(grid, pixels.dtype, survey.extremes if survey else extremes(pixels, source.missing), settings)
+    return Source(pixels, missing_pixels(mask, grid), grid)
+
+
+def examine(source: Source, settings: Settings) -> tuple[Survey | None, Units, Array]:
+    """A survey, if the image is large; its units; and, in those, the values to diagnose."""
+    pixels, survey = source.pixels, Survey.of(source) if _is_tiled(source.pixels, settings) else None
+    own = survey.extremes if survey else extremes(pixels, source.missing)
+    units = Units.of(source.grid, pixels.dtype, own, settings)
     given = units.to_model(survey.mosaic, survey.missing) if survey else units.to_model(pixels, source.missing)
-    return source, survey, units, given
+    return survey, units, given
 
 
 def restore(image: Any, mask: Any, settings: Settings) -> Restoration:
-    source, survey, units, given = examine(image, mask, settings)
+    source = checked_source(image, mask, settings)
+    is_grey = is_grey_in_colour(source, settings)
+    result = restored_as_grey(source, settings, _restore) if is_grey else _restore(source, settings)
+    if is_lazy(image) and not is_lazy(result.image):
+        import dask.array
+
+        return replace(result, image=dask.array.from_array(result.image, image.chunks))
+    return result
+
+
+def _restore(source: Source, settings: Settings) -> Restoration:
+    survey, units, given = examine(source, settings)
     pixels, grid, is_counts = source.pixels, source.grid, settings.noise == "poisson"
     dtype = output_type(settings.dtype, precision(pixels.dtype) if is_counts else pixels.dtype)
     found, values = diagnose(given, units, settings)
@@ -46,13 +70,10 @@ def restore(image: Any, mask: Any, settings: Settings) -> Restoration:
 
     if is_counts:
         restored = with_light(restored, np.sum([fact.light for fact in facts], axis=0), float(settings.offset), grid)
+        restored = restored.clip(*units.bounds)
         restored = (
             restored.map_blocks(converted, dtype, dtype=dtype) if is_lazy(restored) else converted(restored, dtype)
         )
-    if is_lazy(image) and not is_lazy(restored):
-        import dask.array
-
-        restored = dask.array.from_array(restored, image.chunks)
     return _restoration(restored, pixels, recipe, facts)
 
 
