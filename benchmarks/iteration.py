@@ -53,13 +53,14 @@ def iterations():
         with thread_limit(1):
             one = iteration_seconds(task)
         with thread_limit(2):
-            bare = [bare_fft_seconds(transforms, b.shape) for transforms in (fftw_transforms, own_transforms)]
-            rounds.append((one, *map(iteration_seconds, (task, partial(ai.solve, problem))), *bare))
-    one, two, by_hand, fftw, own = np.median(rounds[2:], axis=0)
-    print(f"an iteration: {1e3 * two:.1f} ms")
-    print(f"over its bare FFTs: {two / fftw:.2f} as pyFFTW does them, {two / own:.2f} as the package does")
-    print(f"two cores over one: {one / two:.2f}")
-    print(f"a problem composed by hand over deblur: {by_hand / two:.2f}")
+            two, by_hand = map(iteration_seconds, (task, partial(ai.solve, problem)))
+            fftw, own = (bare_fft_seconds(transforms, b.shape) for transforms in (fftw_transforms, own_transforms))
+        rounds.append((two, two / fftw, two / own, one / two, by_hand / two))
+    seconds, over_fftw, over_own, speed_up, by_hand = np.median(rounds[2:], axis=0)
+    print(f"an iteration: {1e3 * seconds:.1f} ms")
+    print(f"over its bare FFTs: {over_fftw:.2f} as pyFFTW does them, {over_own:.2f} as the package does")
+    print(f"two cores over one: {speed_up:.2f}")
+    print(f"a problem composed by hand over deblur: {by_hand:.2f}")
 
 
 def start_up():
