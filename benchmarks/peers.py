@@ -164,7 +164,8 @@ def main():
             rows, memory = alone(measured, method, settings[method], b, goal, options.patience)
             seconds, closeness, _ = rows[-1]
             ours = first_times.setdefault(side, seconds)
-            line = f"{len(rows):10} {seconds:8.2f} {seconds / ours:10.1f} {closeness:18.1f} {memory:8.2f}"
+            ratio = f"{seconds / ours:.1f}" if closeness >= CLOSE or method is skimage else "unfinished"
+            line = f"{len(rows):10} {seconds:8.2f} {ratio:>10} {closeness:18.1f} {memory:8.2f}"
             print(f"{side:4}  {method.__name__:11} {settings[method]!s:14} {line}", flush=True)
             axes.semilogx(rows[:, 0], rows[:, 2], marker="o", markevery=[-1], label=method.__name__)
         axes.set(title=f"{side}²", xlabel="seconds", ylabel="PSNR against the scene, dB", ylim=(15, None))
