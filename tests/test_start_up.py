@@ -35,8 +35,8 @@ def test_kernels_run_where_nothing_can_be_written():
     """Permissions do not bind root, so the places that Numba would try are taken away instead."""
     code = (
         "from numba.core import caching; caching.CacheImpl._locator_classes = [];"
-        "from admmimage.functions import L1; from admmimage.compute import jit;"
+        "from admmimage.functions import L1; from admmimage.compute import is_cached;"
         "from admmimage.compute.compiled import proxes;"
-        "print(L1().prox([3.0], 1.0), jit.is_cached(proxes.prox_rows))"
+        "print(L1().prox([3.0], 1.0), is_cached(proxes.prox_rows))"
     )
     assert run(code, HOME=os.devnull).stdout == "[2.] False\n"

@@ -18,7 +18,8 @@ from .arrays import (
 )
 from .cluster import connected, in_order, is_connected
 from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer_function
-from .jit import is_cached, kernel, on_first_compilation
+from .jit import kernel, on_first_compilation
+from .jit_cache import is_cached
 from .residents import Builder, Residents
 from .threads import core_count, over_slabs, run_all, thread_count, thread_limit
 from .tones import CAMERA_GAMMA, to_light, to_stored

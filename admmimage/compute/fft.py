@@ -1,16 +1,13 @@
-"""Real FFTs. This is the only module that knows FFTW; without pyFFTW it uses `scipy.fft`."""
+"""Real FFTs. This is the only module that imports FFTW; without pyFFTW it uses `scipy.fft`."""
 
 import contextlib
-import json
 import os
 import sys
-import tempfile
 import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +15,7 @@ from numpy.typing import DTypeLike
 
 from .arrays import Array, Shape, aligned_zeros
 from .fft_packing import packed
+from .fft_wisdom import load_wisdom, save_wisdom
 from .threads import run_all, slabs, thread_count, thread_limit
 
 Plan = Callable[[], None]
@@ -166,7 +164,7 @@ def _plan(source: Array, target: Array, axes: Shape, inverse: bool, measure: boo
         contents = source.copy(), target.copy()  # measuring overwrites both
         measured = plan(("FFTW_MEASURE",), planning_timelimit=_SECONDS_PER_MEASUREMENT)
         source[...], target[...] = contents
-        _save_wisdom(fftw)
+        save_wisdom(fftw)
         return measured.execute
 
 
@@ -192,27 +190,12 @@ def _scipy_transform(source: Array, target: Array, axes: Shape, inverse: bool) -
         target[...] = fft.ifftn(source, axes=axes, norm="forward") if inverse else fft.fftn(source, axes=axes)
 
 
-def _wisdom_file() -> Path:
-    from platformdirs import user_cache_path
-
-    return user_cache_path("admmimage") / "fftw-wisdom.json"
-
-
 @cache
 def _fftw() -> Any:
     try:
         import pyfftw
     except ImportError:
         return None
-    with _planning, contextlib.suppress(OSError, ValueError, TypeError, AttributeError, IndexError):  # only a cache
-        pyfftw.import_wisdom([part.encode() for part in json.loads(_wisdom_file().read_text())])
+    with _planning:
+        load_wisdom(pyfftw)
     return pyfftw
-
-
-def _save_wisdom(fftw: Any) -> None:
-    with contextlib.suppress(OSError):  # a read-only home only costs speed
-        path = _wisdom_file()
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as file:
-            json.dump([part.decode() for part in fftw.export_wisdom()], file)
-        os.replace(file.name, path)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+
+from .jit_cache import keep_on_disk
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -26,19 +27,10 @@ def kernel(function: _F) -> _F:
     """Compile a serial function that releases the GIL, and keep it on disk where that is possible.
 
     Kernels are serial because Numba's thread pool is not safe under fork or under users' threads.
-    Numba checks only the kernel's own file for changes: after editing a kernel that another file's
-    kernels call, delete `__pycache__`.
     """
-    try:
-        return cast(_F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the package nor the home folder is writable
-        return cast(_F, numba.njit(**_OPTIONS)(function))
-
-
-def is_cached(compiled: Any) -> bool:
-    """Whether some run has left this kernel on disk."""
-    folder = compiled.stats.cache_path
-    return folder is not None and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbi"))
+    compiled = numba.njit(**_OPTIONS)(function)
+    keep_on_disk(compiled)
+    return cast(_F, compiled)
 
 
 @contextmanager

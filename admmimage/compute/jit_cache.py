@@ -1,0 +1,94 @@
+"""Numba's cache of compiled kernels, made so that it can only cost time.
+
+Numba raises if its files are damaged or its disk is full, and it runs whatever machine code its index points at: a
+flawed file, an older source's, or another signature's after two processes have written at once. Here the code is
+sealed with what it was compiled from, and anything else counts as absent. Numba has no public hook for this.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching
+from numba.extending import is_jitted
+
+from .caches import keep, recall
+
+
+@cache
+def _sources(module: str) -> str:
+    """A digest of the module, and of those whose kernels it imports: their code is compiled into its own."""
+    names = vars(sys.modules[module])
+    called = sorted({value.__module__ for value in names.values() if is_jitted(value)} - {module})
+    return hashlib.sha256(Path(names["__file__"]).read_bytes() + "".join(map(_sources, called)).encode()).hexdigest()
+
+
+class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc,unused-ignore]
+    def __init__(self, place: Any, sources: str) -> None:
+        super().__init__(place.locator.get_cache_path(), place.filename_base, place.locator.get_source_stamp())
+        self._sources = sources
+
+    def _label(self, key: Any) -> str:
+        return f"{numba.__version__} {self._sources} {key}"
+
+    def load(self, key: Any) -> Any:
+        name = self._load_index().get(key)
+        data = name and recall(Path(self._data_path(name)), self._label(key))
+        return pickle.loads(data) if data else None
+
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, (key, data))
+
+    def _save_data(self, name: str, data: Any) -> None:
+        key, code = data
+        keep(Path(self._data_path(name)), self._label(key), self._dump(code))
+
+    def _load_index(self) -> Any:
+        with suppress(Exception):  # a damaged pickle raises almost any type, and the next save replaces it
+            return dict(super()._load_index())
+        return {}
+
+
+class _Place(caching.CompileResultCacheImpl):  # type: ignore[misc,unused-ignore]
+    @property
+    def _locator_classes(self) -> list[Any]:  # type: ignore[override,unused-ignore]
+        """With no home, Numba would make a folder named ~ in the working one."""
+        has_home = os.path.expanduser("~") != "~"
+        return [locator for locator in super()._locator_classes if has_home or "UserWide" not in locator.__name__]
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc,unused-ignore]
+    _impl_class = _Place
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file = _SealedFiles(self._impl, _sources(function.__module__))
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(Exception):
+            return super().load_overload(sig, target_context)
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+def keep_on_disk(compiled: Any) -> None:
+    """Give a Numba function its cache, unless there is nowhere to write one."""
+    with suppress(Exception):
+        compiled._cache = _Cache(compiled.py_func)  # noqa: SLF001
+
+
+def is_cached(compiled: Any) -> bool:
+    """Whether some run has left this kernel on disk."""
+    folder = compiled.stats.cache_path
+    with suppress(OSError):
+        return folder is not None and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc"))
+    return False
