@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from admmimage.batch import printable
@@ -14,7 +14,8 @@ COMPILING = "compiling the numerical code; it is kept, so later runs start quick
 
 
 def say(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    with suppress(OSError):  # a log on a full disk, or a closed terminal, must not stop the work
+        print(printable(text), file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -79,7 +79,9 @@ def run_clip(
                 written, moved = written + 1, moved + parts.mask.mean()
                 report()
             notes = _write_still(clip, stream.still(), still) if still else []
-    except (ValueError, TypeError, MemoryError) as error:
+    except MemoryError as error:
+        raise file_error("use", source, error) from error
+    except (ValueError, TypeError) as error:
         raise file_error("use", source, f"{error} ({clip.damage})" if clip.damage else error) from error
     motion = f", {100 * moved / written:.2g}% moving, threshold {stream.threshold:.3g}" if written else ""
     notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)

@@ -33,7 +33,8 @@ def process(job: Job, item: Item, side: int | None, callback: Callback | None = 
         record = Record.failure(item, error)
         record.is_too_large = isinstance(error.__cause__, io.TooLarge)
     except Exception as error:  # one file's surprise must not end the run
-        record = Record.failure(item, file_error(job.task, item.source, f"{type(error).__name__}: {error}"))
+        cause = io.plain_cause(error) or f"{type(error).__name__}: {error}"
+        record = Record.failure(item, file_error(job.task, item.source, cause))
     if side and not record.error:
         add_views(job, item, side, record)
     record.seconds = round(time.perf_counter() - started, 3)

@@ -13,6 +13,7 @@ from .atomic import (
     extension_of as extension_of,
     file_error as file_error,
     partial_name as partial_name,
+    plain_cause as plain_cause,
     publish as publish,
     remove_partials as remove_partials,
     whole_file as whole_file,

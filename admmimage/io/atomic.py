@@ -1,14 +1,26 @@
 """Outputs that appear whole or not at all, and the error that every file problem becomes."""
 
+import errno
 import os
 import re
 import stat
+import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+_NO_MEMORY = "there is not enough memory"
+_NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
+# What C++, onnxruntime, the codecs, Python's threads and the loader of libraries say in place of MemoryError.
+_MEMORY_PHRASES = re.compile(
+    r"bad[_ ]alloc|(failed|unable) to allocate|out of memory|can't start new thread|failed to map segment", re.I
+)
+_SHORT_WRITE = re.compile(r"\d+ requested and \d+ written")  # all that NumPy's `tofile` tells of a full disk
+_HELD_OPEN = 5, 32  # Windows's "access denied" and "sharing violation"
+_PAUSES = 0.05, 0.2, 0.75  # seconds; a guess at how long a virus scanner or an indexer holds a new file
 
 
 class FileError(OSError):
@@ -38,11 +50,39 @@ def check_extension(path: PathLike, known: Collection[str], need: str = "its ext
         raise UnknownExtension(f"cannot write {os.fspath(path)}: {need} {', '.join(known)}")
 
 
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error:
+        yield error
+        error = error.__cause__
+
+
+def _tells_of_memory(error: BaseException) -> bool:
+    if isinstance(error, MemoryError):
+        return True
+    if (number := getattr(error, "errno", None)) is not None:
+        return number == errno.ENOMEM
+    is_ours = type(error).__module__.startswith("admmimage")  # and so may quote a user's text
+    return not is_ours and _MEMORY_PHRASES.search(str(error)) is not None
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Whether this error, or one that caused it, is for lack of memory, in whichever library's terms."""
+    return any(map(_tells_of_memory, _causes(error)))
+
+
+def plain_cause(error: BaseException) -> str | None:
+    """A few words for a failure of the system, such as a lack of memory or of disk. None for any other error."""
+    if is_out_of_memory(error):
+        return _NO_MEMORY
+    for cause in _causes(error):
+        if (number := getattr(cause, "errno", None)) in _NO_ROOM:
+            return os.strerror(number).lower()
+    return error.strerror.lower() if isinstance(error, OSError) and error.strerror else None
+
+
 def file_error(action: str, path: PathLike, cause: str | BaseException) -> FileError:
-    if isinstance(cause, MemoryError):
-        cause = "there is not enough memory"
-    elif isinstance(cause, OSError) and cause.strerror:
-        cause = cause.strerror.lower()
+    if isinstance(cause, BaseException):
+        cause = plain_cause(cause) or cause
     return FileError(f"cannot {action} {os.fspath(path)}: {' '.join(str(cause).split()).rstrip('.')}")
 
 
@@ -90,10 +130,25 @@ def publish(temporary: Path, target: Path) -> None:
     """Rename a whole file. It takes the permissions of the file that it replaces."""
     with suppress(OSError):  # there may be nothing to replace, or no permissions on this file system
         temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-    try:
-        temporary.replace(target)
-    except OSError as error:
-        raise file_error("write", target, error) from error
+    for pause in (*_PAUSES, None):
+        try:
+            temporary.replace(target)
+            return
+        except OSError as error:
+            if pause is None or getattr(error, "winerror", None) not in _HELD_OPEN:
+                raise file_error("write", target, error) from error
+            time.sleep(pause)
+
+
+def _full_disk(error: OSError, temporary: Path) -> OSError | None:
+    """The system's own error behind a short write, which writing on brings out."""
+    if any(_SHORT_WRITE.search(str(cause)) for cause in _causes(error)):
+        try:
+            with temporary.open("ab") as file:
+                file.write(bytes(2**20))
+        except OSError as full:
+            return full
+    return None
 
 
 @contextmanager
@@ -107,10 +162,10 @@ def whole_file(path: PathLike) -> Iterator[Path]:
         with temporary.open("r+b") as file:
             os.fsync(file.fileno())
         publish(temporary, Path(path))
-    except FileError:
-        raise
     except OSError as error:
-        raise file_error("write", path, error) from error
+        if (full := _full_disk(error, temporary)) or not isinstance(error, FileError):
+            raise file_error("write", path, full or error) from error
+        raise
     finally:
         with suppress(OSError):
             temporary.unlink()

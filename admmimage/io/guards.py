@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import BinaryIO
 
-from .atomic import FileError, PathLike, file_error
+from .atomic import FileError, PathLike, file_error, plain_cause
 
 GZIP_SIGNATURE = b"\x1f\x8b"
 
@@ -67,7 +67,7 @@ def guarded(action: str, path: PathLike, trouble: str) -> Iterator[None]:
     except (FileError, ImportError):
         raise
     except Exception as error:
-        explained = isinstance(error, Refused | MemoryError) or (isinstance(error, OSError) and error.strerror)
+        explained = isinstance(error, Refused) or plain_cause(error)
         detail = str(error).partition("\n")[0][:120] or type(error).__name__
         raise file_error(action, path, error if explained else f"{trouble} ({detail})") from error
 

@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...atomic import FileError, PathLike, file_error
+from ...atomic import FileError, PathLike, file_error, is_out_of_memory
 from ...fitting import lost_metadata
 from ...guards import Refused, guarded
 from ...picture import Array, Page, Picture, TiffStorage, as_images
@@ -159,7 +159,7 @@ class Clip(ABC):
                     with guarded("read", self._path, _TROUBLE):
                         step = list(islice(frames, 1))
                 except FileError as error:
-                    if isinstance(error.__cause__, Refused | MemoryError):
+                    if isinstance(error.__cause__, Refused) or is_out_of_memory(error):
                         raise
                     yield None
                     return

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Generator
-from contextlib import closing, suppress
+from contextlib import closing
 from fractions import Fraction
 from typing import Any
 
@@ -53,9 +53,13 @@ class VideoClip(Clip):
         """Most codecs store grey as colour, so look for a frame that has some. In a colour clip, the first does."""
         import av
 
-        with suppress(av.FFmpegError), closing(self._decoded()) as frames:
-            return self._first.ndim == 3 and any(self._converter.is_colour(each) for each in frames if each is not None)
-        return True
+        try:
+            with closing(self._decoded()) as frames:
+                return self._first.ndim == 3 and any(map(self._converter.is_colour, filter(None, frames)))
+        except MemoryError:
+            raise
+        except av.FFmpegError:
+            return True
 
     def _read_header(self, container: Any, stream: Any) -> None:
         import av
@@ -90,6 +94,8 @@ class VideoClip(Clip):
                         reached[packet.stream.index] = max(end, reached.get(packet.stream.index, end))
                     if packet.stream.index == stream.index:
                         yield from self._decode(stream, packet)
+            except MemoryError:  # PyAV's is an FFmpegError too, but no sign of damage
+                raise
             except av.FFmpegError:
                 broken = True
             except IndexError:  # PyAV's answer, after the last packet, to a stream that appeared midway
@@ -103,6 +109,8 @@ class VideoClip(Clip):
 
         try:
             frames = stream.codec_context.decode(packet)
+        except MemoryError:
+            raise
         except av.FFmpegError:
             yield None
             return

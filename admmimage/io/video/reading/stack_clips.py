@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
-from ...atomic import FileError
+from ...atomic import FileError, is_out_of_memory
 from ...guards import Refused, check_size, opened
 from ...orientation import ORIENTATION, upright
 from ...picture import Array, Page, Picture, changed
@@ -101,10 +101,10 @@ class TiffClip(Clip):
                 yield Page(through_pillow(file, page))
             else:
                 yield from _planes(file, tiff, page, page.asarray())
-        except (MemoryError, ImportError):
+        except ImportError:
             raise
         except Exception as error:  # a bad page, of whatever kind, need not cost those after it
-            if index == 0 and isinstance(error, Refused):
+            if is_out_of_memory(error) or (index == 0 and isinstance(error, Refused)):
                 raise
             yield None
 

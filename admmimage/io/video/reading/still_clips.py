@@ -6,7 +6,7 @@ from collections.abc import Collection
 from functools import cached_property
 from pathlib import Path
 
-from ...atomic import FileError, PathLike, extension_of, file_error
+from ...atomic import FileError, PathLike, extension_of, file_error, is_out_of_memory
 from ...formats import IMAGE_SUFFIXES, read
 from ...guards import Refused, guarded
 from ...picture import Picture
@@ -69,6 +69,8 @@ class FolderClip(Clip):
             try:
                 picture = read(Path(self._path, name), int(self._max_pixels))
             except FileError as error:
+                if is_out_of_memory(error):
+                    raise
                 self._unreadable[name] = error
                 self.names.remove(name)
             else:

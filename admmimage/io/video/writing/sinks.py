@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.lib import format as npy
 
-from ...atomic import PathLike, check_writable, file_error, whole_file
+from ...atomic import PathLike, check_writable, file_error, partial_name
 from ...formats import codec_for
 from ...picture import Array, Details, Picture, plain_page
 
@@ -33,9 +33,13 @@ def tiff_sink(path: Path, details: Details) -> Iterator[Sink]:
     with tifffile.TiffWriter(path, bigtiff=True) as big:
         yield partial(add, big)
     if path.stat().st_size < codec_for("tiff").CLASSIC_LIMIT:
-        with whole_file(path) as copy, tifffile.TiffFile(path) as source, tifffile.TiffWriter(copy) as classic:
-            for page in source.pages:
-                add(classic, page.asarray())
+        draft = path.replace(partial_name(path))
+        try:
+            with tifffile.TiffFile(draft) as source, tifffile.TiffWriter(path) as classic:
+                for page in source.pages:
+                    add(classic, page.asarray())
+        finally:
+            draft.unlink()
 
 
 @contextmanager
