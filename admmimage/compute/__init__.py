@@ -16,7 +16,7 @@ from .arrays import (
     thinned,
     zeros_like,
 )
-from .cluster import connected, in_order, is_connected
+from .cluster import connected, in_order, is_connected, off_cluster
 from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer_function
 from .jit import kernel, on_first_compilation
 from .jit_cache import is_cached
@@ -44,6 +44,7 @@ __all__ = [
     "kernel",
     "memory_order",
     "norm",
+    "off_cluster",
     "on_first_compilation",
     "over_slabs",
     "precision",

@@ -34,6 +34,16 @@ def connected(address: str) -> Iterator[Any]:
         _client.reset(token)
 
 
+@contextmanager
+def off_cluster(is_needed: bool) -> Iterator[None]:
+    """If `is_needed`, `in_order` works here meanwhile, though a client is open."""
+    token = _client.set(None if is_needed else _client.get())
+    try:
+        yield
+    finally:
+        _client.reset(token)
+
+
 def is_connected() -> bool:
     return _client.get() is not None
 

@@ -12,7 +12,7 @@ import threading
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from functools import partial
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 
 from ...compute import core_count
 from ...io import file_error
@@ -28,12 +28,25 @@ _THREAD_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
     "TIFFFILE_NUM_THREADS",
 )
+_SECONDS_BETWEEN_LOOKS = 0.2  # too short to notice after Ctrl-C
 
 
 def shares(workers: int | None, files: int, cores: int) -> tuple[int, int]:
     """The number of processes, and of threads in each. Cores that have no file of their own go to the others."""
     processes = max(min(workers or cores, files), 1)
     return processes, max(min(workers or cores, cores) // processes, 1)
+
+
+def _death(status: int) -> str:
+    cause = str(signal.strsignal(-status)).lower() if status < 0 else f"exit status {status}"
+    is_killed = -status == getattr(signal, "SIGKILL", None)  # which is how the system frees memory
+    return f"its worker died ({cause})" + (", perhaps for lack of memory" if is_killed else "")
+
+
+def _next(finished: SimpleQueue[Record]) -> Record:
+    while True:
+        with suppress(Empty):  # on Windows, Ctrl-C does not break into an endless wait
+            return finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
 
 
 class _Worker:
@@ -49,13 +62,14 @@ class _Worker:
         with self._lock:
             if self._is_stopped:
                 raise InterruptedError("the run has ended")
-            # In its own session it gets no Ctrl-C, which is the parent's to handle.
+            # In its own session, or on Windows its own group, it gets no Ctrl-C, which is the parent's to handle.
             self._process = self._process or subprocess.Popen(
                 [sys.executable, "-P", "-m", f"{__package__}.child_process"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=self._environment,
                 start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             return self._process
 
@@ -69,9 +83,7 @@ class _Worker:
             return pickle.load(child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             self.release()
-            status = child.returncode
-            cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-            raise ChildProcessError(f"its worker died ({str(cause).lower()})") from None
+            raise ChildProcessError(_death(child.returncode)) from None
 
     def release(self) -> None:
         with self._lock:
@@ -109,7 +121,7 @@ def in_processes(
         for feeder in feeders:
             feeder.start()
         for _ in items:
-            yield finished.get()
+            yield _next(finished)
     finally:
         for _ in pending:  # start nothing more
             pass

@@ -23,8 +23,8 @@ def restore_in_tiles(source: Source, survey: Survey, recipe: Recipe) -> tuple[An
         for index, tile in enumerate(tiles)
     )
     callback, is_remote = recipe.settings.callback, is_lazy(source.pixels) or is_connected()
-    if is_remote:  # a worker has one core to give, and cannot call back
-        recipe = replace(recipe, settings=replace(recipe.settings, callback=None), threads=1)
+    if is_remote:  # a worker has one core to give, cannot call back, and may not understand our paths
+        recipe = replace(recipe, settings=replace(recipe.settings, callback=None, psf=None), threads=1)
     if is_lazy(source.pixels):
         return _as_dask_array(source, recipe, tiles, counts, calls)
 
