@@ -30,11 +30,14 @@ def _write(path: Path, text: str) -> None:
         temporary.write_text(text, encoding="utf-8")
 
 
-def write_accounts(job: Job, request: Request, items: Sequence[Item], records: Sequence[Record]) -> None:
+def write_accounts(
+    job: Job, request: Request, items: Sequence[Item], records: Sequence[Record], unfinished: Sequence[str] = ()
+) -> None:
+    """`unfinished` names the further files, which an interrupted run did not get to."""
     if request.json == STANDARD_OUTPUT:
-        sys.stdout.write(as_json(job, items, records))
+        sys.stdout.write(as_json(job, items, records, unfinished))
         sys.stdout.flush()
     elif request.json:
-        _write(request.json, as_json(job, items, records))
+        _write(request.json, as_json(job, items, records, unfinished))
     if request.report:
-        _write(request.report, as_page(job, records))
+        _write(request.report, as_page(job, records, unfinished))

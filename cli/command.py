@@ -12,8 +12,9 @@ from admmimage import __version__
 
 from .messages import say
 from .options import OPTIONS, Option
+from .signals import exit_status, stop_tidily_on_request
 
-FILE_FAILED, WRONG_CALL, INTERRUPTED = 1, 2, 130
+FILE_FAILED, WRONG_CALL = 1, 2
 
 Runner = Callable[[Path, Path, dict[str, Any]], int]
 
@@ -57,13 +58,9 @@ class Command:
             given = {name: value for name, value in values.items() if value is not None and value is not False}
             options = {name: _parsed(name, self.options[name], value) for name, value in given.items()}
             try:
-                from admmimage.io import UnknownExtension
-
-                return self._runner(source, target, options)
-            except KeyboardInterrupt:  # Typer would exit without a word
-                raise typer.Abort from None
-            except UnknownExtension as error:
-                raise WrongCall(error) from None
+                return self._worded(source, target, options)
+            except KeyboardInterrupt as interruption:  # Typer would exit without a word
+                return self._interrupted(interruption)
 
         parameters = [
             _parameter("source", Path, typer.Argument(metavar="INPUT", readable=False)),
@@ -81,12 +78,32 @@ class Command:
         app.command(help=self._summary, context_settings={"help_option_names": ["-h", "--help"]})(run)
         return app
 
+    def _worded(self, source: Path, target: Path, options: dict[str, Any]) -> int:
+        from admmimage.io import FileError, UnknownExtension, plain_cause
+
+        try:
+            return self._runner(source, target, options)
+        except UnknownExtension as error:
+            raise WrongCall(error) from None
+        except Exception as error:
+            if isinstance(error, FileError | BrokenPipeError) or not (cause := plain_cause(error)):
+                raise
+            raise FileError(f"cannot finish {getattr(error, 'filename', None) or source}: {cause}") from error
+
+    def _interrupted(self, interruption: KeyboardInterrupt) -> int:
+        say(f"{self.name}: interrupted")
+        return exit_status(interruption)
+
     def run(self, arguments: Sequence[str] | None = None) -> int:
         try:
-            return int(typer.main.get_command(self._app()).main(arguments, self.name, standalone_mode=False) or 0)
-        except (KeyboardInterrupt, typer.Abort):
-            say(f"{self.name}: interrupted")
-            return INTERRUPTED
+            command = typer.main.get_command(self._app())
+            # On Windows, Typer would take the name scan[1].png for a pattern, and write to scan1.png.
+            return int(command.main(arguments, self.name, standalone_mode=False, windows_expand_args=False) or 0)
+        except KeyboardInterrupt as interruption:
+            return self._interrupted(interruption)
+        except MemoryError:  # while the libraries were loading
+            say(f"{self.name}: there is not enough memory")
+            return FILE_FAILED
         except WrongCall as error:
             say(f"{self.name}: {error}")
             return WRONG_CALL
@@ -100,4 +117,5 @@ class Command:
             return WRONG_CALL
 
     def __call__(self) -> NoReturn:
+        stop_tidily_on_request()
         sys.exit(self.run())

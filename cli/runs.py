@@ -14,7 +14,7 @@ from admmimage.io import file_error
 from admmimage.io.kernels import check_kernel_output
 from admmimage.tasks import check_figure_output
 
-from .accounts import check_accounts
+from .accounts import check_accounts, write_accounts
 from .command import WrongCall
 from .messages import COMPILING, progress_bar, say, solver_progress
 from .paths import is_same
@@ -65,24 +65,53 @@ def _planned(job: Job, request: Request) -> list[Item]:
     return items
 
 
+def _work(job: Job, request: Request, client: Any, items: list[Item], run: FolderRun) -> None:
+    spread = partial(on_cluster, client=client) if client else partial(in_processes, workers=request.workers)
+    settled = len(run.records)
+    for item in items:
+        if item.name in run.records and run.records[item.name].error:
+            _tell(job, request, item, run.records[item.name])
+    if run.to_do and job.task != "degrade" and not (request.quiet or client or is_cached(advance_rows)):
+        say(COMPILING)  # the workers do it, unheard
+    with progress_bar(f"{request.source}: {len(run.to_do):,} to do", request.quiet) as advance:
+
+        def on_record(item: Item, record: Record) -> None:
+            _tell(job, request, item, record)
+            advance((len(run.records) - settled) / len(run.to_do))
+
+        run.work(spread, preview_side(len(items)) if request.report else None, on_record)
+
+
+def _account_for_part(job: Job, request: Request, items: list[Item], run: FolderRun) -> None:
+    reached = [item for item in items if item.name in run.records]
+    records = [run.records[item.name] for item in reached]
+    unfinished = [item.name for item in items if item.name not in run.records]
+    say(f"{request.source}: {tally(records, unfinished)}")
+    try:
+        write_accounts(job, request, reached, records, unfinished)
+    except OSError as error:  # which must not hide the interruption
+        say(f"admm-{job.task}: {error}")
+
+
+def _tell_of_older_release(request: Request, count: int, in_place: bool) -> None:
+    # In place, a second restoration would start from the first.
+    advice = "restore the originals again" if in_place else "give --overwrite to redo such files"
+    files = "1 skipped file was" if count == 1 else f"{count:,} skipped files were"
+    say(f"{request.source}: {files} restored by an older release; for this one's better results, {advice}")
+
+
 def run_folder(job: Job, request: Request, client: Any) -> tuple[list[Item], list[Record]]:
     items, target = _planned(job, request), request.outputs["image"]
-    spread = partial(on_cluster, client=client) if client else partial(in_processes, workers=request.workers)
-    with closing(FolderRun(job, items, target, is_same(request.source, target), request.overwrite)) as run:
-        settled = len(run.records)
-        for item in items:
-            if item.name in run.records and run.records[item.name].error:
-                _tell(job, request, item, run.records[item.name])
-        if run.to_do and job.task != "degrade" and not (request.quiet or client or is_cached(advance_rows)):
-            say(COMPILING)  # the workers do it, unheard
-        with progress_bar(f"{request.source}: {len(run.to_do):,} to do", request.quiet) as advance:
-
-            def on_record(item: Item, record: Record) -> None:
-                _tell(job, request, item, record)
-                advance((len(run.records) - settled) / len(run.to_do))
-
-            run.work(spread, preview_side(len(items)) if request.report else None, on_record)
+    in_place = is_same(request.source, target)
+    with closing(FolderRun(job, items, target, in_place, request.overwrite)) as run:
+        try:
+            _work(job, request, client, items, run)
+        except (KeyboardInterrupt, OSError, MemoryError):  # such as a lost scheduler
+            _account_for_part(job, request, items, run)
+            raise
     records = [run.records[item.name] for item in items]
     if not request.quiet or any(record.error for record in records):
         say(f"{request.source}: {tally(records)}")
+    if run.from_older_release and job.task != "degrade" and not request.quiet:
+        _tell_of_older_release(request, run.from_older_release, in_place)
     return items, records

@@ -3,17 +3,23 @@
 import hashlib
 import json
 import os
-import sys
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from .. import __version__
 from ..io import FileError, file_error
 from .items import Fingerprint, Item, Record
 from .job import Job
 
 NAME, FORMAT = ".admmimage-journal.jsonl", 1
 _KEPT = ("name", "summary", "notes", "seconds", "results", "kernel", "views")
+_UNSTATED_VERSION = "0"  # the first release wrote none
+
+
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
 
 
 class Journal:
@@ -24,9 +30,10 @@ class Journal:
         self._digests: dict[Path, str] = {}
         self._job = {"task": job.task, **job.keywords, **{key: self._digest(path) for key, path in job.files.items()}}
         self._earlier: dict[str, tuple[str, Record]] = {}
+        self._versions: dict[str, str] = {}
         self._is_torn = False
         try:
-            self._file = self._path.open("ab", buffering=0)
+            self._file = self._path.open("a+b", buffering=0)
         except OSError as error:
             raise file_error("write", self._path, error) from error
         try:
@@ -40,18 +47,19 @@ class Journal:
         self._file.close()
 
     def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
+        from filelock import lock_descriptor
 
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise file_error("write", self._path.parent, "another run is writing there") from None
-            except OSError:  # some network file systems have no locks
-                pass
+        try:
+            is_ours = lock_descriptor(self._file.fileno(), blocking=False)
+        except OSError:  # some network file systems have no locks
+            return
+        if not is_ours:
+            raise file_error("write", self._path.parent, "another run is writing there")
 
     def _load(self) -> None:
-        with self._path.open("rb") as lines:
+        # Through the locked descriptor: on Windows and on SMB shares, a lock keeps any other from reading.
+        with open(self._file.fileno(), "rb", closefd=False) as lines:
+            lines.seek(0)
             for line in lines:
                 self._is_torn = not line.endswith(b"\n")
                 with suppress(ValueError, TypeError, KeyError, AttributeError):  # a torn line costs only its file
@@ -64,6 +72,10 @@ class Journal:
         record = Record(status="skipped", **{key: entry[key] for key in _KEPT})
         record.fingerprints = {role: Fingerprint(**fields) for role, fields in entry["files"].items()}
         self._earlier[record.name] = entry["settings"], record
+        self._versions[record.name] = str(entry.get("version", _UNSTATED_VERSION))
+
+    def is_from_older_release(self, name: str) -> bool:
+        return _release(self._versions[name]) < _release(__version__)
 
     def _digest(self, path: Path) -> str:
         if path not in self._digests:
@@ -90,6 +102,7 @@ class Journal:
 
     def add(self, item: Item, record: Record) -> None:
         entry = {"format": FORMAT, **{key: getattr(record, key) for key in _KEPT}, "settings": self.settings(item)}
+        entry["version"] = __version__
         entry["files"] = {role: fingerprint._asdict() for role, fingerprint in record.fingerprints.items()}
         line = b"\n" * self._is_torn + json.dumps(entry, allow_nan=False).encode() + b"\n"
         self._is_torn = True

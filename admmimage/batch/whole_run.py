@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
-from ..compute import run_all
+from ..compute import off_cluster, run_all
 from ..io import FileError, check_writable, file_error, partial_name, publish, remove_partials
 from ..solvers import Callback
 from .items import Item, Record
@@ -64,7 +64,8 @@ def run_file(job: Job, item: Item, side: int | None, callback: Callback | None) 
         return Record.failure(item, item.error)
     staged = _staged(item)
     try:
-        return _published(item, staged, process(job, staged, side, callback))
+        with off_cluster("prior" in job.files):  # a tile travels without the user's network
+            return _published(item, staged, process(job, staged, side, callback))
     finally:
         _discard(staged)
 
@@ -79,9 +80,19 @@ class FolderRun:
         self.records: dict[str, Record] = {}
         self.to_do: dict[str, Item] = {}
         self._journal = Journal(folder, job, in_place)
-        self._sweep()
-        for item in items:
-            self._sort(item, redo and not in_place)
+        try:
+            self._sweep()
+            for item in items:
+                self._sort(item, redo and not in_place)
+        except BaseException:
+            self._journal.close()
+            raise
+
+    @property
+    def from_older_release(self) -> int:
+        """How many of the skipped files an older release wrote."""
+        skipped = (name for name, record in self.records.items() if record.status == "skipped")
+        return sum(map(self._journal.is_from_older_release, skipped))
 
     def _sort(self, item: Item, redo: bool) -> None:
         if item.error:
@@ -101,11 +112,20 @@ class FolderRun:
         for folder in self._folders:
             remove_partials(folder)
 
+    def _settle(self, item: Item, record: Record) -> None:
+        staged = self.to_do[item.name]
+        try:
+            self.records[item.name] = _published(item, staged, record, self._journal)
+        except KeyboardInterrupt:
+            if not record.error and not staged.outputs["image"].exists():  # it came just after the last rename
+                self.records[item.name] = record
+            raise
+
     def work(self, spread: Spread, side: int | None, on_record: Callable[[Item, Record], None]) -> None:
         with closing(spread(self._job, list(self.to_do.values()), side)) as records:
             for record in records:
                 item = self._items[record.name]
-                self.records[item.name] = _published(item, self.to_do[item.name], record, self._journal)
+                self._settle(item, record)
                 on_record(item, self.records[item.name])
         if side and not self._in_place:  # files that were done by a run with no report
             bare = [record for record in self.records.values() if record.status == "skipped" and not record.views]

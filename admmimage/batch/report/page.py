@@ -47,11 +47,11 @@ def _article(record: Record) -> str:
     return f'<article class="{record.status}">{"".join(parts)}</article>'
 
 
-def as_page(job: Job, records: Sequence[Record]) -> str:
+def as_page(job: Job, records: Sequence[Record], unfinished: Sequence[str] = ()) -> str:
     settings = "; ".join(f"{name.replace('_', ' ')} {_value(value)}" for name, value in job.keywords.items())
     return PAGE.format(
         title=f"admm-{job.task}",
-        tally=tally(records),
+        tally=tally(records, unfinished),
         settings=f"Settings: {settings or 'the defaults'}",
         files="\n".join(map(_article, sorted(records, key=lambda record: record.status != "failed"))),
         style=STYLE,

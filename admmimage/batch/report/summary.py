@@ -16,8 +16,9 @@ def counts(records: Sequence[Record]) -> dict[str, int]:
     return {status: sum(record.status == status for record in records) for status in ("done", "skipped", "failed")}
 
 
-def tally(records: Sequence[Record]) -> str:
-    return "{done:,} done, {skipped:,} done earlier, {failed:,} failed".format_map(counts(records))
+def tally(records: Sequence[Record], unfinished: Sequence[str] = ()) -> str:
+    rest = f", {len(unfinished):,} left to do when the run was interrupted" if unfinished else ""
+    return "{done:,} done, {skipped:,} done earlier, {failed:,} failed".format_map(counts(records)) + rest
 
 
 def _setting(value: Any) -> Any:
@@ -33,7 +34,7 @@ def _file(item: Item, record: Record) -> dict[str, Any]:
     return {"name": item.name, "input": str(item.source), "output": output, "mask": mask, "seed": item.seed, **facts}
 
 
-def as_json(job: Job, items: Sequence[Item], records: Sequence[Record]) -> str:
+def as_json(job: Job, items: Sequence[Item], records: Sequence[Record], unfinished: Sequence[str] = ()) -> str:
     facts = {
         "format": FORMAT,
         "version": __version__,
@@ -41,5 +42,6 @@ def as_json(job: Job, items: Sequence[Item], records: Sequence[Record]) -> str:
         "settings": {name: _setting(value) for name, value in job.keywords.items()},
         "counts": counts(records),
         "files": [_file(item, record) for item, record in zip(items, records, strict=True)],
+        "unfinished": list(unfinished),
     }
     return json.dumps(facts, indent=1, allow_nan=False) + "\n"
