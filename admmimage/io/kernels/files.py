@@ -6,14 +6,13 @@ import numpy as np
 
 from ..atomic import PathLike, check_extension, check_writable, extension_of, file_error, whole_file
 from ..formats import FITS_SUFFIXES, IMAGE_SUFFIXES, format_of, read, write
-from ..guards import GZIP_SIGNATURE, Refused, opened
+from ..guards import GZIP_SIGNATURE, opened
 from ..picture import Array, Details, Page, Picture
 from ..samples import full_scale, rgb_of_cmyk
 from .fields import SUFFIX
-from .tables import parse_table
+from .text import LARGEST_TEXT, parse_text
 
 LARGEST_KERNEL = 2**25  # values: 5,792², or 322³
-_LARGEST_TEXT = 2**26  # bytes
 _SEPARATORS = {".txt": " ", ".csv": ","}
 _SUFFIXES = (*_SEPARATORS, ".npy", ".tif", ".tiff", ".png", SUFFIX, *FITS_SUFFIXES)
 
@@ -27,10 +26,7 @@ def read_kernel(path: PathLike) -> Array:
     with opened(path) as file:
         head = file.read(32)
         if format_of(head) is None and not head.startswith(GZIP_SIGNATURE) and extension_of(path) not in IMAGE_SUFFIXES:
-            text = head + file.read(_LARGEST_TEXT)
-            if len(text) > _LARGEST_TEXT:
-                raise Refused("it is too large for a kernel")
-            return parse_table(text)
+            return parse_text(head + file.read(LARGEST_TEXT))
     planes = [_brightness(page) for page in read(path, LARGEST_KERNEL).pages]
     if len({plane.shape for plane in planes}) > 1:
         raise file_error("use", path, "its pages differ in size")

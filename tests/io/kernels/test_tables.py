@@ -3,17 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from admmimage import psf
 from admmimage.io import FileError
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load_bytes(data):
-        (tmp_path / "kernel.txt").write_bytes(data)
-        return psf.load(tmp_path / "kernel.txt")
-
-    return load_bytes
 
 
 @pytest.mark.parametrize(
