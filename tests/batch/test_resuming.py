@@ -1,12 +1,14 @@
+import json
 import os
 from contextlib import closing
 from pathlib import Path
 
 import pytest
-from admmimage_cli import deblur
+from admmimage_cli import deblur, denoise, runs
 
 from admmimage.batch import Job, whole_run
 from admmimage.batch.journal import NAME, Journal
+from admmimage.batch.one_file import process
 
 pytestmark = pytest.mark.usefixtures("no_processes")
 JOURNAL, ALL = Path("out", NAME), ["a.png", "b.png", "c.png", "d.png"]
@@ -62,6 +64,36 @@ def test_a_torn_line_costs_one_file_and_leftovers_go(bench):
     assert list(bench.contents("out", "*partial*")) == [".mine.partial.png"]
 
 
+def test_files_of_an_older_release_are_skipped_and_counted(bench):
+    arguments = "in out --prior tv --max-iter 1"
+    bench.run(arguments, denoise)
+    entries = [json.loads(line) for line in JOURNAL.read_text().splitlines()]
+    del entries[0]["version"]  # as the first release wrote it
+    entries[1]["version"], entries[2]["version"] = "0.10.2", "10.0.0rc1"
+    JOURNAL.write_text("".join(json.dumps(entry) + "\n" for entry in entries))
+    assert bench.named("skipped", arguments, denoise) == ALL
+    assert "2 skipped files were restored by an older release" in bench.errors
+    assert "--overwrite" in bench.errors
+    for again in (f"{arguments} --overwrite", arguments):
+        bench.run(again, denoise)
+        assert "older" not in bench.errors
+
+
+@pytest.mark.parametrize(("ending", "status"), [(KeyboardInterrupt(), 130), (ConnectionError("no scheduler"), 1)])
+def test_an_interrupted_run_accounts_for_what_it_did(bench, monkeypatch, ending, status):
+    def two_files(job, items, side, workers):
+        yield from (process(job, item, side) for item in items[:2])
+        raise ending
+
+    monkeypatch.setattr(runs, "in_processes", two_files)
+    assert bench.named("done", "in out --report r.html", status=status) == ALL[:2]
+    assert bench.facts["unfinished"] == ALL[2:]
+    page = Path("r.html").read_text()
+    assert page.count('alt="Before"') == 2
+    assert "2 left to do" in page
+    assert "2 left to do" in bench.errors
+
+
 def test_a_newer_journal_is_refused(bench):
     bench.run()
     JOURNAL.write_text('{"format": 2}\n')
@@ -90,7 +122,7 @@ def test_in_place_no_file_is_done_twice_wherever_the_run_is_cut(bench, monkeypat
 
     with monkeypatch.context() as patch:
         patch.setattr(whole_run, "publish", interrupted)
-        bench.run("in in --psf disk:2 --overwrite", status=130)
+        assert bench.named("done", "in in --psf disk:2 --overwrite", status=130) == ALL[: 1 + is_renamed]
     assert bench.named("skipped", "in in --psf disk:2 --overwrite") == ALL[: 1 + is_renamed]
     once = bench.contents("once")
     assert bench.contents("in") == once | {"link.png": once["a.png"]}

@@ -1,5 +1,6 @@
 """Real processes, and what can happen to them."""
 
+import json
 import os
 import signal
 import sys
@@ -34,7 +35,8 @@ def midway(bench):
     """A run that has finished a file, and its workers, which are held still so that it cannot finish them all."""
     bench.add(*(f"in/{index}.png" for index in range(FILES)), side=300)
     hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job inherits it ignored
-    parent = bench.start("admm-degrade in out --noise-level 5 --workers 2", preexec_fn=hear_ctrl_c)
+    line = "admm-degrade in out --noise-level 5 --workers 2 --json facts.json"
+    parent = bench.start(line, preexec_fn=hear_ctrl_c)
     bench.wait_for(lambda: list(Path("out").glob("[!.]*")))
     workers = workers_of(parent)
     assert len(workers) == 2
@@ -51,19 +53,20 @@ def carry_on(workers):
 
 
 @pytest.mark.usefixtures("no_processes")
-@pytest.mark.parametrize("cause", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
+@pytest.mark.parametrize("cause", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_stopped_run_leaves_whole_files_and_no_workers_and_resumes(bench, midway, cause):
-    parent, workers = midway
+    (parent, workers), cause = midway, getattr(signal, cause)
     os.killpg(parent.pid, cause)
-    assert parent.wait(60) == (130 if cause == signal.SIGINT else -cause)
+    assert parent.wait(60) == (-cause if cause == signal.SIGKILL else 128 + cause)
     carry_on(workers)
     bench.wait_for(lambda: not any(map(is_running, workers)))
     said = parent.stderr.read()
     assert "Traceback" not in said
-    if cause == signal.SIGINT:
+    done = sorted(bench.contents("out"))
+    if cause != signal.SIGKILL:
         assert "interrupted" in said
         assert not bench.contents("out", "*partial*")
-    done = sorted(bench.contents("out"))
+        assert [file["name"] for file in json.loads(Path("facts.json").read_text())["files"]] == done
     assert 0 < len(done) < FILES
     for name in done:
         Image.open(f"out/{name}").load()
@@ -73,6 +76,8 @@ def test_a_stopped_run_leaves_whole_files_and_no_workers_and_resumes(bench, midw
 
 def test_dead_workers_cost_one_file_each_and_are_replaced(bench, midway):
     parent, workers = midway
+    # On Windows, a read that waits on standard input blocks the loading of libraries. One worker may still be starting.
+    assert os.devnull in [os.readlink(f"/proc/{pid}/fd/0") for pid in workers]
     for pid in workers:
         variables = Path(f"/proc/{pid}/environ").read_bytes().split(b"\0")
         assert {b"ADMMIMAGE_THREADS=1", b"OPENBLAS_NUM_THREADS=1"} <= set(variables)
@@ -81,7 +86,7 @@ def test_dead_workers_cost_one_file_each_and_are_replaced(bench, midway):
     assert parent.returncode == 1
     lost = set(os.listdir("in")) - set(os.listdir("out"))
     assert len(lost) == 2
-    assert all(f"in/{name}: its worker died (killed)" in errors for name in lost)
+    assert all(f"in/{name}: its worker died (killed), perhaps for lack of memory" in errors for name in lost)
     assert not bench.contents("out", "*partial*")
 
 
