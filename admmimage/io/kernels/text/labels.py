@@ -61,7 +61,10 @@ def _are_row_numbers(heading: Row | None, top: list[str], column: list[str]) -> 
         return False
     names = heading.cells
     if len(names) == len(top) - 1:  # there is no name for the first column
-        return _is_series(names) or (_counts(column) and all(name != bare(name) for name in names))
+        are_whole = all(bare(cell).isdecimal() for cell in column)
+        return (are_whole and _is_series(names)) or (_counts(column) and all(name != bare(name) for name in names))
+    if len(names) > len(top) and _is_series(names[-len(top) - 1 :]):
+        raise Refused(f"line {heading.line} names a column that has no numbers")
     if len(names) != len(top) or _is_series(names):
         return False
     if not bare(names[0]):
@@ -85,6 +88,8 @@ def check_for_labels(rows: list[Row], values: Array) -> None:
         raise Refused(f"line {rows[0].line} looks like column numbers, so remove it or start it with #")
     if _stands_apart(column, [row.cells[1:] for row in rows], values[:, 1:]):
         raise Refused(f"the first column, from line {rows[0].line} on, looks like row numbers, so remove it")
+    if _stands_apart([row.cells[-1] for row in rows], [row.cells[:-1] for row in rows], values[:, :-1]):
+        raise Refused(f"the last column, from line {rows[0].line} on, looks like row numbers, so remove it")
 
 
 def _stands_apart(edge: list[str], rest: list[list[str]], values: Array) -> bool:

@@ -80,8 +80,8 @@ def _without_comment(line: str) -> str:
         line = _COMMENT.split(line, maxsplit=1)[0]
     if "%" not in line:
         return line
-    # "12 %" is a percentage where the line has more of them or ends there, and else starts a comment.
-    if len(_PERCENT_SIGN.findall(line)) > 1 or re.search(r'\d[ \xa0]?%"?$', line):
+    # "12 %" is a percentage if the line ends in one, and else starts a comment.
+    if re.search(r'\d[ \xa0]?%[\s",;]*$', line) and not re.search(r"[^\W\d]{2}", line.partition("%")[2]):
         line = _PERCENT_SIGN.sub("%", line)
     return _SPACED_COMMENT.split(line, maxsplit=1)[0]
 

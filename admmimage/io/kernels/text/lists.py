@@ -14,7 +14,8 @@ from .tables import check_commas
 
 _FACTOR = r"\(?\d[\d.]*(?:e[+-]?\d+)?(?:[ ]?/[ ]?\d[\d.]*)?\)?"  # positive, and so lost when the sum is set to 1
 _START = re.compile(
-    rf"""\s*(?:[^\W\d][\w\ .\[\]]{{0,80}}=\s*)? (?:{_FACTOR}\ ?\.?\*\s*)? (?:(?:\w+\.)?(?:array|matrix|tensor)\(\s*)?
+    rf"""(?!\s*(?:shape|size|dims?)\s*=)
+    \s*(?:[^\W\d][\w\ .\[\]]{{0,80}}=\s*)? (?:{_FACTOR}\ ?\.?\*\s*)? (?:(?:\w+\.)?(?:array|matrix|tensor)\(\s*)?
     (?=[\[{{]\s*(?:$|[\[{{(]|["']?[-+.\d][\d.e+/-]*(?![\w×])|np\.|nan|null) | \(\s*(?:$|[(\[]|[-+.\d][\d.e+-]*,))""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -68,6 +69,8 @@ def _is_matlab_without_brackets(number: int, line: str) -> bool:
 def parse_list(lines: Lines) -> Array:
     lines = {number: _NUMPY_SCALAR.sub(r"\1", line) for number, line in lines.items()}
     outermost = _nested(lines)
+    if len(lines) == 1 and len(outermost) > 1 and all(len(_joined(each).cells) == 1 for each in outermost):
+        raise Refused(f"line {outermost[0].line} may be a row or a column, so put it in one pair of brackets")
     whole = outermost[0] if len(outermost) == 1 else _List(outermost[0].line, "", outermost)
     rows = list(_rows(whole)) if whole.lists else _flat_rows(whole, lines)
     check_rows(rows)

@@ -12,6 +12,8 @@ from .tables import parse_table
 # A kernel of 1,448² as `save` writes it. Each number and each line costs about a hundred bytes while it is parsed.
 LARGEST_TEXT, _MOST_NUMBERS, _MOST_LINES = 48 * 2**20, 2**21, 2**18
 _CELL = re.compile(r"[^\s,;|\[\]{}()]+[\])}]?[,;|\t]?|[,;|\t]")  # or a gap
+_OBJECT = re.compile(r'\s*\{\s*"[^"\n]*"\s*:')
+_FENCE_OR_COMMENT = re.compile(r"^(```|//).*", re.MULTILINE)
 
 
 def parse_text(data: bytes) -> Array:
@@ -23,8 +25,8 @@ def parse_text(data: bytes) -> Array:
         raise _too_large(f"{_MOST_LINES:,} lines")
     if next(itertools.islice(_CELL.finditer(text), _MOST_NUMBERS, None), None):
         raise _too_large(f"{_MOST_NUMBERS:,} numbers")
-    if re.match(r'\s*\{\s*"[^"\n]*"\s*:', text):
-        return parse_object(text)
+    if _OBJECT.match(uncommented := _FENCE_OR_COMMENT.sub("", text)):
+        return parse_object(uncommented)
     lines = content_lines(text)
     return parse_list(listed) if (listed := as_list(lines)) else parse_table(lines)
 

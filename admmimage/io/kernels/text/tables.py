@@ -29,6 +29,7 @@ def parse_table(lines: Lines) -> Array:
         heading = Row(above, names if any(names[:margin]) else names[margin:])
     rows = without_labels(heading, _without_empty_columns(rows) if separator == "\t" else rows)
     check_rows(rows)
+    _check_one_plane(rows)
     if separator == ",":
         check_commas(rows, lines)
     values = values_of(rows, separator if len(rows[0].cells) > 1 else "")
@@ -109,6 +110,14 @@ def _without_empty_columns(rows: list[Row]) -> list[Row]:
     """People align columns with two tabs."""
     used = {at for row in rows for at, cell in enumerate(row.cells) if cell}
     return [Row(line, [cell for at, cell in enumerate(cells) if at in used]) for line, cells in rows]
+
+
+def _check_one_plane(rows: list[Row]) -> None:
+    """NumPy cannot save a volume as text, so people save its planes with a blank line or a comment between them."""
+    starts = [at for at, row in enumerate(rows) if at == 0 or row.line > rows[at - 1].line + 1]
+    side = len(rows[0].cells)
+    if side > 2 and len(starts) > 1 and [*starts, len(rows)] == list(range(0, len(rows) + 1, side)):
+        raise Refused(f"line {rows[side].line} starts a second square table; a 3-D kernel needs .npy or .tif")
 
 
 def check_commas(rows: Sequence[Row], lines: Lines) -> None:
