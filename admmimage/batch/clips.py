@@ -47,7 +47,7 @@ def run_clip(
     still = None if every_frame or is_clip_output(outputs["background"]) else outputs["background"]
     clips = {part: path for part, path in outputs.items() if path is not still}
     if still:
-        check_extension(still, [*sorted(io.IMAGE_SUFFIXES), *VIDEO_SUFFIXES], "give a folder or one of the extensions")
+        check_extension(still, sorted({*io.OUTPUT_SUFFIXES, *VIDEO_SUFFIXES}), "give a folder or one of the extensions")
         io.check_output(still)
     for path in clips.values():
         check_clip_output(path)
@@ -122,7 +122,7 @@ def _losses_in_clips(clip: Clip, source: Path, clips: dict[str, Path], count: in
 
 def _write_still(clip: Clip, pixels: Array, path: Path) -> list[str]:
     picture, lost = clip.as_still(pixels, path.suffix)
-    dropped = io.write(path, picture)
+    dropped = [phrase for phrase in io.write(path, picture) if phrase not in lost]
     return _not_kept(path, lost) + ([f"{path}: {path.suffix} cannot hold {', '.join(dropped)}"] if dropped else [])
 
 

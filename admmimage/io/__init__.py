@@ -1,4 +1,4 @@
-"""Still images in and out, with their depth, transparency and metadata: PNG, JPEG, TIFF, WebP, BMP, FITS and `.npy`.
+"""Still images in and out, with their depth, transparency and metadata, in the formats that `read` lists.
 
 The names outside `__all__` serve the rest of the package: outputs that appear whole, and checks of their paths.
 Clips are in `video`, and kernel files in `kernels`.
@@ -19,15 +19,21 @@ from .atomic import (
     whole_file as whole_file,
 )
 from .formats import (
+    FORMAT_OF_SUFFIX as FORMAT_OF_SUFFIX,
+    FORMATS as FORMATS,
     IMAGE_SUFFIXES as IMAGE_SUFFIXES,
+    OUTPUT_SUFFIXES as OUTPUT_SUFFIXES,
     check_output as check_output,
     files_read_with as files_read_with,
+    format_in as format_in,
     format_of as format_of,
     read,
     write,
 )
 from .guards import TooLarge as TooLarge, opened as opened
+from .metadata import no_data_value as no_data_value
 from .picture import Page, Picture
 from .samples import rgb_of_cmyk as rgb_of_cmyk
+from .stack_axes import channels_of_pages as channels_of_pages
 
 __all__ = ["FileError", "Page", "Picture", "read", "write"]

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .guards import Refused
-from .picture import CHANNELS, Details, Page, Picture, as_images, changed
-from .samples import full_scale, rgb_of_cmyk, unsigned
+from .metadata import lost_metadata
+from .picture import CHANNELS, Array, Page, Picture, as_images, changed
+from .samples import at_depth, full_scale, odd_depth, rgb_of_cmyk, unsigned
 
 
 @dataclass(frozen=True)
 class Capacity:
-    """What a format holds. `metadata` names fields of `Details`."""
+    """What a format holds. `metadata` names kinds, as for `lost_metadata`. With `any_depth`, 12 bits stay 12."""
 
     name: str
     metadata: tuple[str, ...]
@@ -20,41 +21,7 @@ class Capacity:
     alpha: bool = True
     grey: bool = True
     cmyk: bool = False
-
-
-_METADATA = {
-    "icc": "the ICC profile",
-    "exif": "the EXIF data",
-    "xmp": "the XMP data",
-    "comment": "the comment",
-    "dpi": "the resolution",
-}
-
-
-def lost_metadata(picture: Picture, kept: tuple[str, ...]) -> list[str]:
-    """Phrases for the metadata outside `kept`, which may also name "png_chunks", "table", "stack" and "fits"."""
-    dropped = [phrase for page in picture.pages for phrase in _lost_details(page.details, kept)]
-    if picture.stack and picture.stack.kind != "shaped" and "stack" not in kept:
-        dropped.append(f"the {picture.stack.kind} axes and voxel size")
-    if picture.fits and "fits" not in kept:
-        dropped.append("the FITS header")
-        dropped += [f"the FITS unit {unit.name}" for unit in picture.fits.units if unit.name and not unit.shape]
-    return dropped
-
-
-def _lost_details(details: Details, kept: tuple[str, ...]) -> list[str]:
-    dropped = [phrase for name, phrase in _METADATA.items() if name not in kept and getattr(details, name)]
-    if details.tiff.maker:
-        dropped.append(f"{details.tiff.maker}'s own tags")
-    if "table" not in kept and (details.tiff.shown_inverted or details.tiff.lookup_table is not None):
-        dropped.append("the display table")
-    if "png_chunks" not in kept:
-        kinds = [kind for kind, _ in details.png_chunks]
-        if b"gAMA" in kinds and b"sRGB" not in kinds:
-            dropped.append("the PNG gamma")
-        if {b"tEXt", b"zTXt", b"iTXt"}.intersection(kinds):
-            dropped.append("the PNG text")
-    return dropped
+    any_depth: bool = False
 
 
 def fitted(picture: Picture, capacity: Capacity) -> tuple[Page, list[str]]:
@@ -76,7 +43,9 @@ def fitted(picture: Picture, capacity: Capacity) -> tuple[Page, list[str]]:
         colour = "rgb"
     if samples.shape[-1] > CHANNELS[colour]:
         dropped.append(f"the channels after the first {CHANNELS[colour]}")
-    samples, lost = unsigned(samples[..., : CHANNELS[colour]], capacity.bits)
+    samples, bits, lost = _at_fitting_depth(
+        page, samples[..., : CHANNELS[colour]], capacity, picture.holds_measurements
+    )
     dropped += lost
     if colour == "cmyk" and not capacity.cmyk:
         samples, colour = rgb_of_cmyk(samples), "rgb"
@@ -85,6 +54,20 @@ def fitted(picture: Picture, capacity: Capacity) -> tuple[Page, list[str]]:
         samples, colour = samples.repeat(3, axis=-1), "rgb"
     if colour != page.details.colour and page.details.icc:  # a profile describes one colour model
         page = changed(page, icc=None)
-        dropped.append(_METADATA["icc"])
-    page = replace(changed(page, colour=colour), pixels=samples[..., 0] if colour == "grey" else samples)
+        dropped.append("the ICC profile")
+    page = replace(changed(page, colour=colour, bits=bits), pixels=samples[..., 0] if colour == "grey" else samples)
     return page, dropped + lost_metadata(picture, capacity.metadata)
+
+
+def _at_fitting_depth(page: Page, samples: Array, capacity: Capacity, are_counts: bool) -> tuple[Array, int, list[str]]:
+    """The samples, their depth and what that lost. White stays white."""
+    if bits := odd_depth(page):
+        if capacity.any_depth:
+            return samples, bits, []
+        scale = f"the scale of the values (0 to {2**bits - 1} became 0 to {2**capacity.bits - 1})"
+        lost = [f"{bits}-bit depth"] * (capacity.bits < bits) + [scale] * are_counts
+        return at_depth(samples, bits, capacity.bits), capacity.bits, lost
+    samples, lost = unsigned(samples, capacity.bits)
+    if coded := page.details.coded_bits:
+        lost = [phrase.replace("16-bit", f"{coded}-bit") for phrase in lost]
+    return samples, 16 if samples.itemsize == 2 else min(page.details.bits or 8, 8), lost

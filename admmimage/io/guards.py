@@ -40,8 +40,8 @@ class _Silence:
             self._users += 1
             if self._users == 1:
                 self._undo.enter_context(warnings.catch_warnings())
-                warnings.filterwarnings("ignore", module=r"(PIL|tifffile|imagecodecs|astropy)\b")
-                for logger in map(logging.getLogger, ("tifffile", "imagecodecs", "PIL.TiffImagePlugin")):
+                warnings.filterwarnings("ignore", module=r"(PIL|tifffile|imagecodecs|astropy|pydicom)\b")
+                for logger in map(logging.getLogger, ("tifffile", "imagecodecs", "pydicom", "PIL.TiffImagePlugin")):
                     logger.addFilter(self)
                     self._undo.callback(logger.removeFilter, self)
 

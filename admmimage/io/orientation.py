@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from .metadata import EXIF_DIRECTORY, ExifBlock
 from .picture import Array, Page
 
-ORIENTATION, EXIF_DIRECTORY = 274, 34665
+ORIENTATION = 274
 _X_AND_Y_TAGS = ((282, 283), (256, 257), (40962, 40963), (41486, 41487))
 _XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:=["']|>))([1-8])""")
 
@@ -39,33 +40,22 @@ def _turned(array: Array, orientation: int) -> Array:
 
 
 def _reset_exif(exif: bytes) -> tuple[bytes, int | None]:
-    """The block for an upright picture, and the orientation it had.
-
-    It is edited in place, since a rewritten block would break the offsets inside makers' notes.
-    """
-    block, order, orientation = bytearray(exif), "<" if exif[:2] == b"II" else ">", None
-
-    def number(kind: str, at: int) -> int:
-        return struct.unpack_from(order + kind, block, at)[0]
-
-    def entries(directory: int) -> dict[int, int]:
-        starts = range(directory + 2, min(directory + 2 + 12 * number("H", directory), len(block) - 11), 12)
-        return {number("H", start): start for start in starts}
-
+    """The block for an upright picture, and the orientation it had."""
+    orientation = None
     with suppress(struct.error):  # damaged EXIF is no reason to refuse the pixels
-        first = number("I", 4)
-        tags = entries(first)
-        if at := tags.get(ORIENTATION):
-            kind = "I" if number("H", at + 2) == 4 else "H"
-            orientation = number(kind, at + 8)
-            struct.pack_into(order + kind, block, at + 8, 1)
-        # Unlink the thumbnail, which would go on showing the old pixels.
-        struct.pack_into("I", block, first + 2 + 12 * number("H", first), 0)
+        block = ExifBlock(exif)
+        tags = {entry.code: entry for entry in block.entries(block.first)}
+        if entry := tags.get(ORIENTATION):
+            kind = "I" if entry.kind == 4 else "H"
+            orientation = block.number(kind, entry.at + 8)
+            block.put(kind, entry.at + 8, 1)
+            exif = bytes(block.data)
         if orientation in (5, 6, 7, 8):
-            if EXIF_DIRECTORY in tags:
-                tags |= entries(number("I", tags[EXIF_DIRECTORY] + 8))
+            if pointer := tags.get(EXIF_DIRECTORY):
+                tags |= {entry.code: entry for entry in block.entries(block.number("I", pointer.at + 8))}
             for pair in _X_AND_Y_TAGS:
                 if all(code in tags for code in pair):
-                    x, y = (slice(tags[code] + 2, tags[code] + 12) for code in pair)
-                    block[x], block[y] = block[y], block[x]
-    return bytes(block), orientation
+                    x, y = (slice(tags[code].at + 2, tags[code].at + 12) for code in pair)
+                    block.data[x], block.data[y] = block.data[y], block.data[x]
+            exif = bytes(block.data)
+    return exif, orientation

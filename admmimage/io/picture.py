@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,10 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 Array: TypeAlias = NDArray[Any]
 Colour: TypeAlias = Literal["grey", "rgb", "cmyk"]
 Optics: TypeAlias = dict[str, float | tuple[float, ...]]
-TiffTag: TypeAlias = tuple[int, int, int, Any]  # code, type, count, value
+TiffTag: TypeAlias = tuple[int, int, bytes]  # code, type, little-endian values
 
 CHANNELS: dict[Colour, int] = {"grey": 1, "rgb": 3, "cmyk": 4}
-_GEOTIFF_TAGS = 33550, 33922, 34264, 34735
+GEOTIFF_TAGS = 33550, 33920, 33922, 34264, 34735, 34736, 34737
+
+
+class Timing(NamedTuple):
+    milliseconds: float  # for which a frame is shown
+    loop: int | None  # repeats of the whole, where 0 is for ever
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,26 +34,30 @@ class TiffStorage:
     shown_inverted: bool = False  # a display table, so the pixels are as stored
     premultiplied: bool = False
     lookup_table: Array | None = None
-    maker: str | None = None  # of the instrument whose private tags the file had
+    maker: str | None = None  # of the instrument that wrote the file
     tags: tuple[TiffTag, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Details:
-    """Everything about a page but its pixels."""
+    """Everything about a page but its pixels. `metadata.lost_metadata` must know each field that can be lost."""
 
     colour: Colour | None = None  # None for a bare array, whose axes have no stated meaning
     bits: int | None = None
+    coded_bits: int | None = None  # of a photo whose samples were scaled up to `bits`
     palette: Array | None = None  # uint8 rows of RGB or RGBA
     icc: bytes | None = None
     exif: bytes | None = None  # from the byte-order mark on
     xmp: bytes | None = None
+    iptc: bytes | None = None
     comment: bytes | None = None
+    timing: Timing | None = None
     resolution: tuple[float, float] | None = None  # pixels per unit along x and y
     unit: Literal["inch", "centimeter", "none"] = "inch"
     png_chunks: tuple[tuple[bytes, bytes], ...] = ()
     jpeg_tables: tuple[tuple[int, ...], ...] = ()
     tiff: TiffStorage = TiffStorage()
+    left_out: tuple[str, ...] = ()  # a phrase for each thing that the reader met and no writer carries
 
     @property
     def dpi(self) -> tuple[float, float] | None:
@@ -134,7 +143,7 @@ class Picture:
 
     @property
     def spacing(self) -> tuple[float, float, float] | None:
-        """The voxel size (z, y, x) from ImageJ or OME metadata, all three in the unit of x."""
+        """The voxel size (z, y, x) from ImageJ, OME or DICOM metadata, all three in the unit of x."""
         return self.stack.spacing if self.stack else None
 
     @property
@@ -148,9 +157,9 @@ class Picture:
 
     @property
     def holds_measurements(self) -> bool:
-        """Whether the file says that it is an instrument's or a map: FITS, OME, ImageJ, LSM, GeoTIFF and the like."""
+        """Whether the file says that it is an instrument's or a map: FITS, DICOM, OME, ImageJ, GeoTIFF and the like."""
         storage = self.pages[0].details.tiff
-        is_map = any(code in _GEOTIFF_TAGS for code, *_ in storage.tags)
+        is_map = any(code in GEOTIFF_TAGS for code, *_ in storage.tags)
         return bool(is_map or storage.maker or self.fits) or (self.stack is not None and self.stack.kind != "shaped")
 
     def volumes(self) -> list[list[int]]:
@@ -191,11 +200,17 @@ def changed(page: Page, **details: Any) -> Page:
     return replace(page, details=replace(page.details, **details))
 
 
+def leaving_out(details: Details, *phrases: str) -> Details:
+    return replace(details, left_out=tuple(dict.fromkeys((*details.left_out, *phrases))))
+
+
 def page_of(samples: Array, details: Details, alpha_at: int | None = None) -> Page:
-    """A page from (H, W, S) samples, of which one may be alpha."""
+    """A page from (H, W, S) samples, of which one may be alpha. Opaque becomes the top of its type."""
     alpha = None
     if alpha_at is not None:
         alpha, samples = samples[..., alpha_at].copy(), np.delete(samples, alpha_at, axis=-1)
+        if alpha.dtype == np.uint16 and 8 < (bits := details.bits or 16) < 16:
+            alpha = np.rint(alpha * (65535 / (2**bits - 1))).clip(0, 65535).astype(np.uint16)
     return Page(np.ascontiguousarray(samples[..., 0] if samples.shape[-1] == 1 else samples), alpha, details)
 
 

@@ -34,12 +34,34 @@ def rescaled(values: Array, dtype: DTypeLike) -> Array:
     return cast(values.astype(np.float64) / full_scale(values.dtype) * full_scale(dtype), dtype)
 
 
-def interleaved(page: Page) -> Array:
-    """(H, W, S) samples, with alpha after the colour channels."""
+def at_depth(values: Array, bits: int, new_bits: int) -> Array:
+    """Unsigned values whose white has `bits`, scaled so that it has `new_bits`."""
+    if bits == new_bits:
+        return values
+    levels = cast(np.linspace(0, 2**new_bits - 1, 2**bits), np.uint8 if new_bits <= 8 else np.uint16)
+    return levels.take(values, mode="clip")
+
+
+def odd_depth(page: Page) -> int | None:
+    """The depth of 9 to 15 bits that the page came with, unless its pixels have outgrown it."""
+    bits = page.details.bits or 0
+    return bits if 8 < bits < 16 and native(page.pixels).dtype == np.uint16 and page.pixels.max() < 2**bits else None
+
+
+def unmultiplied(colours: Array, alpha: Array) -> Array:
+    """Colours that were stored times their opacity."""
+    opacity = (alpha / full_scale(alpha.dtype)).reshape(alpha.shape + (1,) * (colours.ndim - alpha.ndim))
+    return cast(colours / np.where(opacity > 0, opacity, 1), colours.dtype)
+
+
+def interleaved(page: Page, bits: int | None = None) -> Array:
+    """(H, W, S) samples, with alpha after the colour channels. `bits` is for 16-bit samples that use fewer."""
     samples = np.atleast_3d(page.pixels)
     if page.alpha is None:
         return samples
-    return np.insert(samples, CHANNELS[page.details.colour or "grey"], rescaled(page.alpha, samples.dtype), axis=-1)
+    alpha = rescaled(page.alpha, samples.dtype)
+    alpha = at_depth(alpha, 16, bits) if bits and bits > 8 else alpha
+    return np.insert(samples, CHANNELS[page.details.colour or "grey"], alpha, axis=-1)
 
 
 def unsigned(pixels: Array, deepest: int) -> tuple[Array, list[str]]:

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 from xml.etree import ElementTree
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from .guards import Refused
 from .optics import MICRONS, imagej_optics, ome_optics
-from .picture import Stack
+from .picture import Picture, Stack
 
 _OME_FLOATS = {"float32": "float", "float64": "double", "bool": "bit"}
 
@@ -102,6 +103,34 @@ def _ome_volumes(pixels: ElementTree.Element, pages: int) -> list[tuple[int, ...
             at = dict(zip(axes, np.unravel_index(first_plane + step, shape), strict=True))
             planes[at["T"], at["C"]][at["Z"]] = first_page + step
     return [tuple(page for _, page in sorted(by_z.items())) for _, by_z in sorted(planes.items())]
+
+
+def channels_of_pages(picture: Picture) -> list[int]:
+    """The channel that each page shows, which is 0 where the file does not say."""
+    channels, stack = [0] * len(picture.pages), picture.stack
+    if stack and stack.kind == "shaped":
+        fields = json.loads(stack.description)
+        axes = re.sub("S?YXS?$", "", fields.get("axes", ""))
+        if "C" in axes and np.prod(shape := fields["shape"][: len(axes)]) == len(channels):
+            return np.indices(shape)[axes.index("C")].ravel().tolist()
+    elif stack and (count := re.search(rb"""(?m)(?:^channels=|\sSizeC=["'])([1-9]\d*)""", stack.description)):
+        is_one_each = picture.pages[0].pixels.ndim == 2 and len(stack.volumes) % int(count[1]) == 0
+        for index, volume in enumerate(stack.volumes if is_one_each else ()):  # by time, then by channel
+            for page in volume:
+                channels[page] = index % int(count[1])
+    return channels
+
+
+def imagej_labels(shape: Sequence[int], voxel: Sequence[float], unit: str) -> tuple[bytes, tuple[float, float] | None]:
+    """ImageJ's description of a stack of (T, Z, C), and its pixels per unit. `voxel` is (z, y, x), 0 if unknown."""
+    frames, slices, channels = shape[:3]
+    fields: dict[str, object] = {"ImageJ": "1.11a", "images": frames * slices * channels}
+    fields |= {"channels": channels, "slices": slices, "frames": frames, "hyperstack": "true"}
+    z, y, x = (size if 0 < size < math.inf else None for size in voxel)
+    if x and y:
+        fields |= {"unit": unit} | ({"spacing": z} if z else {})
+    text = "".join(f"{name}={value}\n" for name, value in fields.items())
+    return text.encode(), (1 / x, 1 / y) if x and y else None
 
 
 def is_one_file(description: bytes) -> bool:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from ..io import IMAGE_SUFFIXES, PathLike, file_error, read
+from ..io import IMAGE_SUFFIXES, PathLike, channels_of_pages, file_error, read
 from ..io.kernels import LARGEST_KERNEL, read_kernel
 from .beads import resampled, tidied
-from .instrument import Instrument, channels_of_pages
+from .instrument import Instrument
 from .points import Floats
 from .tidying import tidy
 

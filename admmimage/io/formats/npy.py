@@ -2,13 +2,14 @@
 
 import math
 from pathlib import Path
+from types import SimpleNamespace
 from typing import BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy
 
-from ..fitting import lost_metadata
 from ..guards import Refused, check_size
+from ..metadata import lost_metadata
 from ..picture import Page, Picture
 from ..samples import native, rescaled
 
@@ -27,8 +28,9 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
 def write(path: Path, picture: Picture) -> list[str]:
     if len({(page.pixels.shape, page.pixels.dtype) for page in picture.pages}) > 1:
         raise Refused("the pages differ in size or type, so use .tif")
-    with path.open("wb") as file:  # given a name, NumPy would add ".npy" to ".NPY"
-        np.save(file, picture.pixels, allow_pickle=False)
+    with path.open("wb") as file:
+        # Given the file itself, NumPy writes through C, and misses a disk that fills up in the last few kilobytes.
+        npy.write_array(SimpleNamespace(write=file.write), picture.pixels, allow_pickle=False)
     dropped = ["transparency" for page in picture.pages if page.alpha is not None]
     dropped += ["the CMYK label" for page in picture.pages if page.details.colour == "cmyk"]
     return dropped + lost_metadata(picture, kept=())

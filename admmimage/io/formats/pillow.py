@@ -4,6 +4,8 @@ Callers open files with a format's own class, not `Image.open`, whose size limit
 """
 
 from dataclasses import replace
+from io import BytesIO
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from PIL import Image
 
 from ..guards import check_size
 from ..orientation import upright
-from ..picture import Details, Page, Picture, plain_page
+from ..picture import Details, Page, Picture, Timing, plain_page
 from ..samples import interleaved
 
 
@@ -32,9 +34,12 @@ def frames(image: Image.Image, max_pixels: float, details: Details) -> Picture:
     """Every frame as a page, decoded only if all of them are within the limit."""
     count = getattr(image, "n_frames", 1)
     check_size(image.width * image.height * count, max_pixels)
-    pages = []
+    pages, loop = [], image.info.get("loop")
     for index in range(count):
         image.seek(index)
+        if count > 1:
+            image.load()  # which is when WebP tells the duration
+            details = replace(details, timing=Timing(image.info.get("duration", 0), loop))
         pages.append(upright(_page(image, details)))
     return Picture(tuple(pages))
 
@@ -42,7 +47,7 @@ def frames(image: Image.Image, max_pixels: float, details: Details) -> Picture:
 def _page(image: Image.Image, details: Details) -> Page:
     if image.mode == "CMYK":
         return Page(np.array(image), None, replace(details, colour="cmyk"))
-    if image.mode == "P":
+    if image.mode == "P" and not image.has_transparency_data:
         details = replace(details, palette=np.array(image.getpalette(), np.uint8).reshape(-1, 3))
     mode = ("L" if image.mode in ("1", "L", "LA") else "RGB") + ("A" if image.has_transparency_data else "")
     return plain_page(np.array(image if image.mode == mode else image.convert(mode)), details)
@@ -53,6 +58,13 @@ def image_of(page: Page) -> Image.Image:
     samples = interleaved(page)
     mode = "CMYK" if page.details.colour == "cmyk" else ("L", "LA", "RGB", "RGBA")[samples.shape[-1] - 1]
     return Image.frombytes(mode, (samples.shape[1], samples.shape[0]), samples.tobytes())
+
+
+def save(image: Image.Image, path: Path, format_name: str, **options: Any) -> None:
+    """Through memory: Pillow's own writes do not notice a disk that takes only a part of the last one."""
+    encoded = BytesIO()
+    image.save(encoded, format_name, **options)
+    path.write_bytes(encoded.getbuffer())
 
 
 def save_options(details: Details) -> dict[str, Any]:

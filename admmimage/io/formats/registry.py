@@ -11,44 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import checks
-from ..atomic import PathLike, check_extension, check_writable, extension_of, whole_file
+from ..atomic import PathLike, UnknownExtension, check_extension, check_writable, extension_of, whole_file
 from ..guards import GZIP_SIGNATURE, Refused, guarded, opened
+from ..metadata import without_old_pictures
 from ..picture import Page, Picture
+from .catalogue import FORMAT_OF_SUFFIX, FORMATS, OUTPUT_SUFFIXES, format_in, format_of
 
-_SIGNATURES = {
-    "png": rb"\x89PNG\r\n\x1a\n",
-    "jpeg": rb"\xff\xd8\xff",
-    "tiff": rb"II[*+]\0|MM\0[*+]",
-    "webp": rb"RIFF....WEBP",
-    "bmp": rb"BM.{12}[\x0c-\x7c]\0\0\0",
-    "npy": rb"\x93NUMPY",
-    "fits": rb"SIMPLE *= *[TF]",
-}
-FITS_SUFFIXES = (".fits", ".fit", ".fts", ".fz", ".fits.gz", ".fit.gz", ".fts.gz")
-_FORMAT_OF = {
-    ".png": "png",
-    ".jpg": "jpeg",
-    ".jpeg": "jpeg",
-    ".tif": "tiff",
-    ".tiff": "tiff",
-    ".webp": "webp",
-    ".bmp": "bmp",
-    ".npy": "npy",
-} | dict.fromkeys(FITS_SUFFIXES, "fits")
-IMAGE_SUFFIXES = frozenset(_FORMAT_OF)
-_FORMAT_OF[".gz"] = "fits"  # as an output only: an input of that name may hold anything
-
-
-def format_of(head: bytes) -> str | None:
-    """The format of a file that starts with these 32 bytes."""
-    return next((name for name, signature in _SIGNATURES.items() if re.match(signature, head, re.DOTALL)), None)
+# A `.gz` is an output only: an input of that name may hold anything.
+_FORMAT_OF_OUTPUT = {suffix: FORMAT_OF_SUFFIX[suffix] for suffix in OUTPUT_SUFFIXES} | {".gz": "fits"}
 
 
 def _format_inside(file: BinaryIO) -> str | None:
     """Only FITS is read through gzip."""
-    head = file.read(32)
-    if not head.startswith(GZIP_SIGNATURE):
-        return format_of(head)
+    if file.read(len(GZIP_SIGNATURE)) != GZIP_SIGNATURE:
+        return format_in(file)
     file.seek(0)
     with gzip.GzipFile(fileobj=file) as zipped:
         return "fits" if format_of(zipped.read(32)) == "fits" else None
@@ -56,7 +32,7 @@ def _format_inside(file: BinaryIO) -> str | None:
 
 def codec_for(name: str) -> ModuleType:
     try:
-        return import_module(f".{name}", __package__)  # late, so that a file costs only the library it needs
+        return import_module(f".{FORMATS[name].module}", __package__)  # late: a file costs only the library it needs
     except ImportError as error:
         if (error.name or "").partition(".")[0] != "astropy":
             raise
@@ -64,7 +40,10 @@ def codec_for(name: str) -> ModuleType:
 
 
 def read(path: PathLike, max_pixels: int = 10**9) -> Picture:
-    """Read a PNG, JPEG, TIFF, WebP, BMP, FITS or `.npy` file, whatever its extension.
+    """Read an image file, whatever its extension.
+
+    It may be PNG, JPEG, TIFF, WebP, AVIF, HEIC, JPEG 2000, BMP, GIF, PNM, DICOM, FITS or `.npy`. TGA alone needs its
+    extension, as it has no signature.
 
     Args:
         path: The file.
@@ -86,7 +65,10 @@ def read(path: PathLike, max_pixels: int = 10**9) -> Picture:
     with opened(path) as file:
         name = _format_inside(file)
         if name is None:
-            raise Refused("it is not a PNG, JPEG, TIFF, WebP, BMP, FITS or NumPy file")
+            *titles, last = (
+                known.title for known in sorted(FORMATS.values(), key=lambda known: bool(known.substitute))
+            )
+            raise Refused(f"it is not a {', '.join(titles)} or {last} file")
         file.seek(0)
         return codec_for(name).read(file, limit)
 
@@ -98,9 +80,11 @@ def files_read_with(path: Path) -> list[Path]:
 
 def check_output(path: PathLike) -> None:
     """Raise FileError now if `path` has no known extension or cannot be written."""
-    check_extension(path, _FORMAT_OF)
+    if (name := FORMAT_OF_SUFFIX.get(extension_of(path))) and (known := FORMATS[name]).substitute:
+        raise UnknownExtension(f"cannot write {path}: {known.title} is only read, so use {known.substitute}")
+    check_extension(path, _FORMAT_OF_OUTPUT)
     check_writable(path)
-    if _FORMAT_OF[extension_of(path)] == "fits":
+    if _FORMAT_OF_OUTPUT[extension_of(path)] == "fits":
         with guarded("write", path, "astropy failed to load"):
             codec_for("fits")
 
@@ -114,7 +98,7 @@ def write(path: PathLike, picture: Picture | ArrayLike) -> list[str]:
             image's own are pages.
 
     Returns:
-        A short phrase for each thing that the format could not hold.
+        A short phrase for each thing that was not carried over. Thumbnails are always left out, unmentioned.
 
     Raises:
         FileError: If the extension is unknown or the file cannot be written.
@@ -134,6 +118,6 @@ def write(path: PathLike, picture: Picture | ArrayLike) -> list[str]:
             raise TypeError(f"the image must be an array of real numbers, not of {page.pixels.dtype}")
         if page.pixels.size == 0:
             raise ValueError(f"the image is empty: its shape is {page.pixels.shape}")
-    codec = codec_for(_FORMAT_OF[extension_of(path)])
+    codec = codec_for(_FORMAT_OF_OUTPUT[extension_of(path)])
     with whole_file(path) as temporary, guarded("write", path, "the encoder failed"):
-        return list(dict.fromkeys(codec.write(temporary, picture)))
+        return list(dict.fromkeys(codec.write(temporary, without_old_pictures(picture))))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ... import checks
 from ..atomic import PathLike, check_extension, check_writable, extension_of, file_error, whole_file
-from ..formats import FITS_SUFFIXES, codec_for, format_of
+from ..formats import FITS_SUFFIXES, codec_for, format_in
 from ..guards import guarded, opened
 from ..picture import Array, Details
 from ..samples import native, rescaled
@@ -43,11 +43,11 @@ def open_clip(path: PathLike, max_pixels: int = 10**9, skip: Collection[str] = (
     if os.path.isdir(path):
         return FolderClip(path, limit, skip)
     with opened(path) as file:
-        kind = format_of(file.read(32))
-        if kind == "fits" or (kind is None and extension_of(path) in FITS_SUFFIXES):  # the latter is gzipped
+        kind = format_in(file)
+        if kind in ("fits", "dicom") or (kind is None and extension_of(path) in FITS_SUFFIXES):  # the latter is gzipped
             return WholeClip(path, limit)
-        # Raw Motion JPEG starts just as a still does.
-        if kind is None or Path(path).suffix.lower() in (".mjpg", ".mjpeg"):
+        # FFmpeg plays these three frame by frame. Raw Motion JPEG starts just as a still does.
+        if kind in (None, "gif", "avif", "pnm") or Path(path).suffix.lower() in (".mjpg", ".mjpeg"):
             return VideoClip(path, limit)
         if is_animated(file, kind):
             return AnimationClip(path, limit, kind)

@@ -15,7 +15,7 @@ _FULL_RANGE_RGB = b"\0\1"  # the rest of a cICP chunk
 _LARGEST_ASPECT_TERM = 1000  # so that a ratio of resolutions fits H.264's 16 bits
 
 _VIDEOS = (".mp4", ".mov", ".mkv", ".avi", ".webm")
-_HOLD_ASPECT, _HOLD_COLOURS = (*_VIDEOS, ".png", ".tif", ".tiff"), (*_VIDEOS, ".png")
+_HOLD_ASPECT, _HOLD_COLOURS = (*_VIDEOS, ".png", ".avif", ".tif", ".tiff"), (*_VIDEOS, ".png", ".avif")
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from astropy.io import fits
 
-from ...fitting import lost_metadata
+from ...metadata import lost_metadata
 from ...picture import Array, FitsUnit, Page, Picture, as_images
 from .reader import BLOCK_BYTES
 

@@ -2,49 +2,55 @@
 
 import struct
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import tifffile
 
-from ...picture import TiffTag
+from ...metadata import CAMERA_TAGS, LAYOUT_TAGS, SOFTWARE, ExifBlock
+from ...picture import Details, TiffTag, leaving_out
 
-# Make, Model, Software, DateTime, Artist and Copyright.
-TEXT_TAGS = (271, 272, 305, 306, 315, 33432)
 DIRECTORY_TAGS = (34665, 34853)  # Exif and GPS
-_INTEROPERABILITY = 40965
-_ASCII, _LONG, _LONG8 = 2, 4, 16
+_DESCRIPTION, _INTEROPERABILITY = 270, 40965
+_LONG, _LONG8 = 4, 16
 # Pillow raises all of these for entries that are damaged or of the wrong type.
 _BAD_EXIF = (SyntaxError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError, OSError, struct.error)
 
 
-def read_exif(file: BinaryIO, tiff: Any, page: Any) -> bytes | None:
-    """The page's camera data as an EXIF block. A mere Software tag does not count as any."""
-    if not any(code in page.tags for code in (*DIRECTORY_TAGS, *TEXT_TAGS) if code != 305):
-        return None
+def with_exif(details: Details, file: BinaryIO, tiff: Any, page: Any) -> Details:
+    """The page's camera data as an EXIF block. The mere name of the program that wrote the file is not any."""
+    if not any(code in page.tags for code in (*DIRECTORY_TAGS, *CAMERA_TAGS) if code != SOFTWARE):
+        return details
     from PIL import Image
 
     source, block = Image.Exif(), Image.Exif()
     source.bigtiff, source.endian = tiff.is_bigtiff, tiff.byteorder
     try:
         source.load_from_fp(file, page.offset)
-        block.update({code: source[code] for code in TEXT_TAGS if code in source})
+        block.update(_as_stored({code: source[code] for code in CAMERA_TAGS if code in source}))
         block.update(_directories(source))
-        return block.tobytes().removeprefix(b"Exif\0\0")
+        return replace(details, exif=block.tobytes().removeprefix(b"Exif\0\0"))
     except _BAD_EXIF:
-        return None
+        return leaving_out(details, "the damaged EXIF data")
+
+
+def _as_stored(directory: Mapping[int, Any]) -> dict[int, Any]:
+    """Pillow reads text as Latin-1 but writes it as ASCII, which would make a question mark of ©."""
+    texts = {code: text for code, text in directory.items() if isinstance(text, str) and not text.isascii()}
+    return dict(directory) | {code: text.encode("latin-1") for code, text in texts.items()}
 
 
 def _directories(exif: Any) -> dict[int, dict[int, Any]]:
-    found = {code: dict(exif.get_ifd(code)) for code in DIRECTORY_TAGS if code in exif}
+    found = {code: _as_stored(exif.get_ifd(code)) for code in DIRECTORY_TAGS if code in exif}
     for directory in found.values():
         if _INTEROPERABILITY in directory:
             directory[_INTEROPERABILITY] = dict(exif.get_ifd(_INTEROPERABILITY))
     return {code: directory for code, directory in found.items() if directory}
 
 
-def split_exif(block: bytes, bigtiff: bool) -> tuple[list[TiffTag], dict[int, dict[int, Any]]] | None:
-    """Tags to write with the page, and directories for `append_directories`; None if the block is damaged.
+def split_exif(block: bytes, bigtiff: bool) -> tuple[list[TiffTag], dict[int, dict[int, Any]], list[str]]:
+    """Tags to write with the page, directories for `append_directories`, and phrases for the rest.
 
     tifffile refuses to write pointers to directories, so each gets a stand-in with the code just below its own.
     """
@@ -54,12 +60,13 @@ def split_exif(block: bytes, bigtiff: bool) -> tuple[list[TiffTag], dict[int, di
     try:
         exif.load(block)
         exif.tobytes()  # fails now, if it is going to
-        texts = {code: text for code in (270, *TEXT_TAGS) if isinstance(text := exif.get(code), str)}
-        directories = _directories(exif)
+        main, directories = ExifBlock(block).main_tags(), _directories(exif)
     except _BAD_EXIF:
-        return None
-    tags: list[TiffTag] = [(code, _ASCII, 0, text.encode("latin-1", "replace")) for code, text in texts.items()]
-    return tags + [(code - 1, _LONG8 if bigtiff else _LONG, 1, 0) for code in directories], directories
+        return [], {}, ["the EXIF data"]
+    tags = [tag for tag in main if tag[0] in (_DESCRIPTION, *CAMERA_TAGS)]
+    lost = [f"the EXIF tag {tag[0]}" for tag in main if tag not in tags and tag[0] not in LAYOUT_TAGS]
+    stand_in = (_LONG8, bytes(8)) if bigtiff else (_LONG, bytes(4))
+    return tags + [(code - 1, *stand_in) for code in directories], directories, lost
 
 
 def append_directories(path: Path, by_page: Mapping[int, dict[int, dict[int, Any]]]) -> None:

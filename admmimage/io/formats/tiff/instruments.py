@@ -1,6 +1,5 @@
 """Instruments' own dialects of TIFF. Those with axes of their own are read as series, and become ImageJ hyperstacks."""
 
-import math
 import struct
 from typing import Any
 
@@ -64,19 +63,7 @@ def hyperstack_of(series: Any) -> Array:
     return ordered.reshape(-1, *(stored.shape[axes.index(axis)] if axis in axes else 1 for axis in "ZCYXS"))
 
 
-def imagej_labels(tiff: Any, shape: tuple[int, ...]) -> tuple[bytes, tuple[float, float] | None]:
-    """ImageJ's description of a hyperstack, and its pixels per micrometre if the instrument states them."""
-    frames, slices, channels = shape[:3]
-    fields: dict[str, object] = {"ImageJ": "1.11a", "images": frames * slices * channels}
-    fields |= {"channels": channels, "slices": slices, "frames": frames, "hyperstack": "true"}
-    z, y, x = (size if 0 < size < math.inf else None for size in _voxel_microns(tiff))
-    if x and y:
-        fields |= {"unit": "micron"} | ({"spacing": z} if z else {})
-    text = "".join(f"{name}={value}\n" for name, value in fields.items())
-    return text.encode(), (1 / x, 1 / y) if x and y else None
-
-
-def _voxel_microns(tiff: Any) -> list[float]:
+def voxel_microns(tiff: Any) -> list[float]:
     """(z, y, x), with 0 for what is not stated."""
     if stated := tiff.lsm_metadata:
         return [float(stated.get(f"VoxelSize{axis}", 0)) * MICRONS["m"] for axis in "ZYX"]

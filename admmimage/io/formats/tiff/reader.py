@@ -12,12 +12,13 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 from ...atomic import FileError
 from ...guards import Refused, TooLarge, check_size, opened
 from ...orientation import ORIENTATION, upright
-from ...picture import CHANNELS, Array, Colour, Details, Page, Picture, TiffStorage, changed, page_of
-from ...samples import cast, full_scale, native
-from ...stack_axes import stack_of
-from .exif import TEXT_TAGS, read_exif
-from .instruments import hyperstack_of, imagej_labels, maker_of, own_series
+from ...picture import CHANNELS, Array, Colour, Details, Page, Picture, TiffStorage, changed, leaving_out, page_of
+from ...samples import native, unmultiplied
+from ...stack_axes import imagej_labels, stack_of
+from .exif import with_exif
+from .instruments import hyperstack_of, maker_of, own_series, voxel_microns
 from .ome_sets import OmeSet, check_member, incomplete, ome_set_of
+from .tags import with_tags
 
 _COLOURS: dict[int, Colour] = {
     PHOTOMETRIC.MINISWHITE: "grey",
@@ -28,9 +29,6 @@ _COLOURS: dict[int, Colour] = {
     PHOTOMETRIC.CIELAB: "rgb",
     PHOTOMETRIC.SEPARATED: "cmyk",
 }
-_DESCRIPTION, _XMP, _ICC = 270, 700, 34675
-# Document and page names, white point, primaries, IPTC, GeoTIFF and GDAL, and ImageJ's labels and lookup tables.
-_COPIED = (*TEXT_TAGS, 269, 285, 318, 319, 33723, 33550, 33922, 34264, 34735, 34736, 34737, 42113, 50838, 50839)
 
 
 def read(file: BinaryIO, max_pixels: float) -> Picture:
@@ -70,10 +68,12 @@ def _pages_of_file(file: BinaryIO, tiff: Any, max_pixels: float, pixels_so_far: 
     copies = tiff.series[0].size // first.size if headless else 1
     check_size(pixels_so_far + copies * sum(map(declared_pixels, sources)), max_pixels)
     pages = []
+    skipped = ["the reduced pages and masks"] * (len(sources) < len(tiff.pages))
     for source in sources:
-        details = details_of(file, tiff, source)
+        details = leaving_out(details_of(file, tiff, source), *skipped)
         if needs_pillow(source):
-            planes, details = through_pillow(file, source), replace(details, icc=None)
+            converted = ["the ICC profile"] * bool(details.icc)  # of a colour model that is gone
+            planes, details = through_pillow(file, source), leaving_out(replace(details, icc=None), *converted)
             pages.append(upright(page_of(planes, details), 1))
             continue
         stored = tiff.series[0].asarray() if headless else source.asarray()
@@ -88,7 +88,7 @@ def _pages_of_file(file: BinaryIO, tiff: Any, max_pixels: float, pixels_so_far: 
 def _pages_of_series(file: BinaryIO, tiff: Any, series: Any, max_pixels: float) -> list[Page]:
     check_size(series.size, max_pixels)
     samples = hyperstack_of(series)
-    description, resolution = imagej_labels(tiff, samples.shape)
+    description, resolution = imagej_labels(samples.shape, voxel_microns(tiff), "micron")
     details = details_of(file, tiff, series.keyframe)
     details = replace(details, colour="rgb" if samples.shape[-1] == 3 else "grey", comment=description)
     details = replace(details, resolution=resolution, unit="none")  # the description has the unit
@@ -157,12 +157,6 @@ def through_pillow(file: BinaryIO, page: Any) -> Array:
 
 
 def details_of(file: BinaryIO, tiff: Any, page: Any) -> Details:
-    def raw(code: int) -> bytes:
-        if (tag := page.tags.get(code)) is None:
-            return b""
-        file.seek(tag.valueoffset)
-        return file.read(tag.valuebytecount)
-
     colour = "grey" if tiff.is_lsm else _COLOURS.get(page.photometric)  # LSM labels any channels as RGB
     if colour is None or page.samplesperpixel < CHANNELS[colour]:
         raise Refused(f"its colour model ({getattr(page.photometric, 'name', page.photometric)}) is not supported")
@@ -185,19 +179,15 @@ def details_of(file: BinaryIO, tiff: Any, page: Any) -> Details:
         premultiplied=EXTRASAMPLE.ASSOCALPHA in page.extrasamples,
         lookup_table=page.colormap if is_counts else None,
         maker=maker_of(tiff),
-        tags=tuple((code, page.tags[code].dtype, 0, raw(code)) for code in _COPIED if code in page.tags),
     )
-    return Details(
+    details = Details(
         colour=colour,
         bits=page.bitspersample,
-        icc=raw(_ICC) or None,
-        exif=read_exif(file, tiff, page),
-        xmp=raw(_XMP) or None,
-        comment=raw(_DESCRIPTION).partition(b"\0")[0] or None,
         resolution=resolution,
         unit="inch" if unit == 2 else "centimeter" if unit == 3 else "none",
         tiff=storage,
     )
+    return with_exif(with_tags(details, file, page), file, tiff, page)
 
 
 def _colour_map(page: Any) -> Array:
@@ -224,10 +214,11 @@ def page_from_samples(samples: Array, source: Any, details: Details) -> Page:
     if details.tiff.inverted:
         samples[..., 0] = inverted(samples[..., 0], bits)
     alphas = [at for at, kind in enumerate(source.extrasamples, colours) if kind and at < samples.shape[-1]]
-    if alphas and details.tiff.premultiplied:
-        opacity = samples[..., alphas[0], None] / full_scale(samples.dtype)
-        samples[..., :colours] = cast(samples[..., :colours] / np.where(opacity > 0, opacity, 1), samples.dtype)
-    return page_of(samples, details, alphas[0] if alphas else None)
+    page = page_of(samples, details, alphas[0] if alphas else None)
+    if page.alpha is not None and details.tiff.premultiplied:
+        shown = np.atleast_3d(page.pixels)[..., :colours]
+        shown[...] = unmultiplied(shown, page.alpha)
+    return page
 
 
 def inverted(grey: Array, bits: int) -> Array:

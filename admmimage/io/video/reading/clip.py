@@ -14,8 +14,8 @@ from typing import TypeAlias
 import numpy as np
 
 from ...atomic import FileError, PathLike, file_error, is_out_of_memory
-from ...fitting import lost_metadata
 from ...guards import Refused, guarded
+from ...metadata import lost_metadata
 from ...picture import Array, Page, Picture, TiffStorage, as_images
 from ...samples import full_scale, rescaled, rgb_of_cmyk
 from ...stack_axes import one_plane
@@ -97,7 +97,7 @@ class Clip(ABC):
 
     def metadata(self) -> list[str]:
         """A phrase for each kind that the first frame has."""
-        return lost_metadata(self._origin, kept=())
+        return lost_metadata(self._origin, kept=("aspect", "cicp"))  # which `look` answers for
 
     def as_still(self, pixels: Array, suffix: str) -> tuple[Picture, list[str]]:
         """One frame's worth of pixels with the first frame's metadata, and phrases for what cannot go with them."""

@@ -12,6 +12,8 @@ from ...guards import Refused, guarded
 from ...picture import Picture
 from .clip import Clip, Pages, frame_of
 
+_FRAME_SUFFIXES = IMAGE_SUFFIXES - {".gif"}  # a GIF among frames is more likely a film of them
+
 
 def _natural_order(name: str) -> tuple[list[int | str], str]:
     parts = re.split(r"(\d+)", Path(name).stem.casefold())
@@ -19,7 +21,7 @@ def _natural_order(name: str) -> tuple[list[int | str], str]:
 
 
 def _is_frame(entry: os.DirEntry[str]) -> bool:
-    return not entry.name.startswith(".") and extension_of(entry.name) in IMAGE_SUFFIXES and not entry.is_dir()
+    return not entry.name.startswith(".") and extension_of(entry.name) in _FRAME_SUFFIXES and not entry.is_dir()
 
 
 def frame_names(folder: PathLike) -> list[str]:

@@ -7,17 +7,23 @@ from typing import BinaryIO
 from PIL import Image
 from PIL.BmpImagePlugin import BmpImageFile
 
-from ..fitting import Capacity, fitted
-from ..picture import Picture
-from ..samples import c_ordered, interleaved, palette_indices, shallow_levels
-from .pillow import details_of, frames, image_of
+from ...fitting import Capacity, fitted
+from ...picture import Picture, leaving_out
+from ...samples import c_ordered, interleaved, palette_indices, shallow_levels
+from ..pillow import details_of, frames, image_of, save
 
 _CAPACITY = Capacity("BMP", ("dpi",))
+_V4_HEADER_BYTES, _COLOUR_SPACE = 108, slice(70, 74)
 
 
 def read(file: BinaryIO, max_pixels: float) -> Picture:
+    head = file.read(_COLOUR_SPACE.stop)
+    file.seek(0)
     image = BmpImageFile(file)
-    return frames(image, max_pixels, details_of(image))
+    details = details_of(image)
+    if head[14] >= _V4_HEADER_BYTES and head[_COLOUR_SPACE] in (b"DEBM", b"KNIL"):  # embedded or linked
+        details = leaving_out(details, "the BMP's colour profile")
+    return frames(image, max_pixels, details)
 
 
 def write(path: Path, picture: Picture) -> list[str]:
@@ -38,5 +44,5 @@ def write(path: Path, picture: Picture) -> list[str]:
         image = Image.fromarray(levels.astype(bool))
     else:
         image = image_of(page)
-    image.save(path, "BMP", dpi=(x, y))
+    save(image, path, "BMP", dpi=(x, y))
     return dropped

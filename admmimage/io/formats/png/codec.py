@@ -1,32 +1,29 @@
-"""PNG. libpng codes the pixels, since Pillow cuts 16-bit colour to 8 bits; the other chunks are handled here."""
+"""A PNG file as a whole, and its pixels."""
 
 import struct
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import BinaryIO
 
 import imagecodecs
 import numpy as np
 
-from ..fitting import Capacity, fitted
-from ..guards import Refused, check_size
-from ..orientation import upright
-from ..picture import Array, Details, Picture, plain_page
-from ..samples import c_ordered, interleaved, palette_indices, shallow_levels
+from ...fitting import Capacity, fitted
+from ...guards import Refused, check_size
+from ...orientation import upright
+from ...picture import Array, Details, Picture, leaving_out, plain_page
+from ...samples import c_ordered, interleaved, palette_indices, shallow_levels
+from .ancillary import Chunk, chunks_of, details_of
 
-Chunk: TypeAlias = tuple[bytes, bytes]
-
-_CAPACITY = Capacity("PNG", ("icc", "exif", "xmp", "comment", "dpi", "png_chunks"), bits=16, longest_side=10**6)
+_KEPT = ("icc", "exif", "xmp", "iptc", "comment", "dpi", "aspect", "cicp", "png_chunks")
+_CAPACITY = Capacity("PNG", _KEPT, bits=16, longest_side=10**6)
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_END = b"IEND\xaeB`\x82"  # with its checksum
 _HEADER = struct.Struct(">IIBBxxx")  # width, height, bits, colour type
 _GREY, _PALETTE = 0, 3
-_COPIED = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"tEXt", b"zTXt", b"iTXt")
-_XMP_PREFIX = b"XML:com.adobe.xmp\0\0\0\0\0"
-_COMMENT_PREFIX = b"Comment\0"
-_LARGEST_PROFILE = 2**26  # bytes; a margin over real profiles, which stops one that inflates without end
+_BACKGROUND_BYTES = {_GREY: 2, 2: 6, _PALETTE: 1, 4: 2, 6: 6}  # by colour type
 
 
 def read(file: BinaryIO, max_pixels: float) -> Picture:
@@ -36,10 +33,12 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
     data = file.read()
     chunks = [(kind, bytes(body)) for kind, body in _chunks(data) if kind != b"IDAT"]
     details = _details(chunks, bits, colour_type)
+    if data.partition(_END)[2].strip(b"\0\r\n"):
+        details = leaving_out(details, "the data after the image's end")
     if any(kind == b"acTL" for kind, _ in chunks):
         from PIL.PngImagePlugin import PngImageFile
 
-        from .pillow import frames
+        from ..pillow import frames
 
         if bits == 16:
             raise Refused("16-bit animated PNG is not supported")
@@ -60,24 +59,7 @@ def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
 
 
 def _details(chunks: list[Chunk], bits: int, colour_type: int) -> Details:
-    found = dict(chunks)
-    details = Details(bits=bits, exif=found.get(b"eXIf", b"").removeprefix(b"Exif\0\0") or None)
-    for kind, body in chunks:
-        if kind == b"iTXt" and body.startswith(_XMP_PREFIX):
-            details = replace(details, xmp=body.removeprefix(_XMP_PREFIX))
-        elif kind == b"tEXt" and body.startswith(_COMMENT_PREFIX) and not details.comment:
-            details = replace(details, comment=body.removeprefix(_COMMENT_PREFIX))
-        elif kind in _COPIED:
-            details = replace(details, png_chunks=(*details.png_chunks, (kind, body)))
-    if b"iCCP" in found:
-        with suppress(zlib.error):  # viewers too ignore a damaged profile
-            packed = found[b"iCCP"].partition(b"\0")[2][1:]
-            details = replace(details, icc=zlib.decompressobj().decompress(packed, _LARGEST_PROFILE))
-    if len(found.get(b"pHYs", b"")) == 9:
-        x, y, per_metre = struct.unpack(">IIB", found[b"pHYs"])
-        if x and y:
-            scale = 100 if per_metre else 1
-            details = replace(details, resolution=(x / scale, y / scale), unit="centimeter" if per_metre else "none")
+    found, details = dict(chunks), replace(details_of(chunks), bits=bits)
     if colour_type == _PALETTE and b"PLTE" in found:
         palette: Array = np.frombuffer(found[b"PLTE"], np.uint8).reshape(-1, 3)[: 2**bits]
         if b"tRNS" in found:
@@ -90,9 +72,17 @@ def _details(chunks: list[Chunk], bits: int, colour_type: int) -> Details:
 def write(path: Path, picture: Picture) -> list[str]:
     page, dropped = fitted(picture, _CAPACITY)
     header, *pixel_chunks = _pixel_chunks(interleaved(page), page.details)
+    _, _, bits, colour_type = _HEADER.unpack(header[1])
+    # A background colour is stated in the pixels' own terms, and after their palette.
+    background = [chunk for chunk in page.details.png_chunks if chunk[0] == b"bKGD"]
+    others = [chunk for chunk in chunks_of(page.details) if chunk not in background]
+    if background and (bits, len(background[0][1])) != (picture.pages[0].details.bits, _BACKGROUND_BYTES[colour_type]):
+        background, dropped = [], [*dropped, "the background colour"]
+    first_data = [kind for kind, _ in pixel_chunks].index(b"IDAT")
+    pixel_chunks[first_data:first_data] = background
     with path.open("wb") as file:
         file.write(_SIGNATURE)
-        for kind, body in (header, *_metadata_chunks(page.details), *pixel_chunks, (b"IEND", b"")):
+        for kind, body in (header, *others, *pixel_chunks, (b"IEND", b"")):
             file.write(struct.pack(">I4s", len(body), kind) + body + struct.pack(">I", zlib.crc32(kind + body)))
     return dropped
 
@@ -124,20 +114,3 @@ def _encoded(samples: Array) -> list[Chunk]:
     # On photos, level 3 is over twice as fast as the default, for a few per cent in size.
     data = bytes(imagecodecs.png_encode(c_ordered(samples), level=3))
     return [(kind, bytes(body)) for kind, body in _chunks(data) if kind in (b"IHDR", b"IDAT")]
-
-
-def _metadata_chunks(details: Details) -> Iterator[Chunk]:
-    if details.icc:
-        yield b"iCCP", b"ICC profile\0\0" + zlib.compress(details.icc)
-    if details.exif:
-        yield b"eXIf", details.exif
-    if details.xmp:
-        yield b"iTXt", _XMP_PREFIX + details.xmp
-    if details.comment:
-        yield b"tEXt", _COMMENT_PREFIX + details.comment.replace(b"\0", b"")
-    if details.resolution:
-        counts = [dots / 0.0254 for dots in details.dpi] if details.dpi else details.resolution
-        x, y = (min(max(round(count), 1), 2**31 - 1) for count in counts)
-        if details.dpi or x != y:
-            yield b"pHYs", struct.pack(">IIB", x, y, bool(details.dpi))
-    yield from details.png_chunks

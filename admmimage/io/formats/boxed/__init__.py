@@ -1,0 +1,1 @@
+"""Formats that are made of nested boxes: HEIC, AVIF and JPEG 2000."""

@@ -1,0 +1,1 @@
+"""Formats that hold little but pixels: BMP, GIF, PNM and TGA."""
