@@ -8,6 +8,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import home
+
 if TYPE_CHECKING:
     from . import functions, io, models, operators, psf, solvers
     from .functions import Constrained
@@ -57,6 +59,8 @@ _HOMES = {
     "Solution": "solvers",
     "solve": "solvers",
 }  # the rest are in tasks
+
+home.lend_home_if_missing()
 
 
 def __getattr__(name: str) -> Any:

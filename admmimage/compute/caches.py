@@ -9,14 +9,14 @@ _SEAL_BYTES = hashlib.sha256().digest_size
 
 
 def user_cache_folder() -> Path | None:
-    """None if the user has no home, as under a container's arbitrary user id."""
+    """None if the system names no such place."""
     from platformdirs import user_cache_path
 
     try:
         folder = user_cache_path("admmimage")
     except (OSError, RuntimeError, KeyError, ValueError):
         return None
-    return folder if folder.is_absolute() else None  # or a folder named ~ would appear in the working one
+    return folder if folder.is_absolute() else None
 
 
 def _seal(label: str, data: bytes) -> bytes:

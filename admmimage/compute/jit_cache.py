@@ -6,7 +6,6 @@ sealed with what it was compiled from, and anything else counts as absent. Numba
 """
 
 import hashlib
-import os
 import pickle
 import sys
 from contextlib import suppress
@@ -55,17 +54,7 @@ class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc,unused-igno
         return {}
 
 
-class _Place(caching.CompileResultCacheImpl):  # type: ignore[misc,unused-ignore]
-    @property
-    def _locator_classes(self) -> list[Any]:  # type: ignore[override,unused-ignore]
-        """With no home, Numba would make a folder named ~ in the working one."""
-        has_home = os.path.expanduser("~") != "~"
-        return [locator for locator in super()._locator_classes if has_home or "UserWide" not in locator.__name__]
-
-
 class _Cache(caching.FunctionCache):  # type: ignore[misc,unused-ignore]
-    _impl_class = _Place
-
     def __init__(self, function: Any) -> None:
         super().__init__(function)
         self._cache_file = _SealedFiles(self._impl, _sources(function.__module__))

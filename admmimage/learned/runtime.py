@@ -20,6 +20,7 @@ _LARGEST_CORE, _WORTH_SHARING = 640, 256  # pixels a side: 60 MB of features; an
 @cache
 def session_of(path: Path) -> Any:
     """It has no threads of its own, which would spin and not survive a fork: the package's pool runs the tiles."""
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # or it keeps a database in the user's cache, and uploads it
     import onnxruntime
 
     options = onnxruntime.SessionOptions()

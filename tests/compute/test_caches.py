@@ -3,6 +3,7 @@
 import errno
 import importlib
 import os
+import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -42,16 +43,6 @@ def start(tmp_path, monkeypatch):
     forget()
     monkeypatch.undo()
     numba.config.reload_config()
-
-
-@pytest.fixture
-def no_home(tmp_path, monkeypatch):
-    pwd = pytest.importorskip("pwd")
-    for name in ("HOME", "XDG_CACHE_HOME"):
-        monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr(pwd, "getpwuid", {}.__getitem__)
-    (tmp_path / "here").mkdir()
-    monkeypatch.chdir(tmp_path / "here")
 
 
 def fill_the_disk(monkeypatch):
@@ -103,15 +94,21 @@ def test_an_index_that_cannot_be_written(start, tmp_path):
     assert start()(1) == 2
 
 
-@pytest.mark.usefixtures("no_home")
-def test_with_no_home_nothing_is_left_in_the_working_folder(start, tmp_path):
-    for name in ("cache", "__pycache__"):
-        (tmp_path / name).touch()  # so that neither can be made
-    assert start()(1) == 2
-    fftw = pytest.importorskip("pyfftw")
-    fft_wisdom.save_wisdom(fftw)
-    fft_wisdom.load_wisdom(fftw)
-    assert os.listdir() == []
+def test_with_no_home_all_works_and_nothing_is_left_behind(start, tmp_path):
+    pytest.importorskip("pwd")
+    (tmp_path / "__pycache__").touch()  # so that nothing can be kept beside the kernels
+    (tmp_path / "here").mkdir()
+    code = (
+        "import pwd; pwd.getpwuid = {}.__getitem__;"
+        "import admmimage as ai, outer; ai.io.write('../a.fits', [[outer.moved(1.0)]]);"
+        "from admmimage.compute import fft, fft_wisdom; fft_wisdom.save_wisdom(fft._fftw());"
+        "print(ai.io.read('../a.fits').pixels)"
+    )
+    variables = {name: value for name, value in os.environ.items() if not name.startswith(("HOME", "XDG", "NUMBA"))}
+    variables |= {"PYTHONPATH": str(tmp_path), "TMPDIR": str(tmp_path / "here")}
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path / "here", env=variables, capture_output=True)
+    assert done.stdout == b"[[2.]]\n", done.stderr
+    assert os.listdir(tmp_path / "here") == []
 
 
 def test_fftw_gets_its_wisdom_whole_or_not_at_all(tmp_path, monkeypatch):
