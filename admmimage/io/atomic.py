@@ -60,7 +60,8 @@ def _tells_of_memory(error: BaseException) -> bool:
     if isinstance(error, MemoryError):
         return True
     if (number := getattr(error, "errno", None)) is not None:
-        return number == errno.ENOMEM
+        is_ffmpegs = type(error).__module__.startswith("av.")  # which says "try again" when a thread finds no room
+        return number == errno.ENOMEM or (number == errno.EAGAIN and is_ffmpegs)
     is_ours = type(error).__module__.startswith("admmimage")  # and so may quote a user's text
     return not is_ours and _MEMORY_PHRASES.search(str(error)) is not None
 

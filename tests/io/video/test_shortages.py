@@ -64,12 +64,16 @@ def test_a_lack_of_memory_is_not_taken_for_damage(tmp_path, monkeypatch, name, o
         list(clip)
 
 
-def test_nor_is_the_decoders_own(tmp_path):
+@pytest.mark.parametrize(("number", "side"), [(errno.ENOMEM, 9), (errno.EAGAIN, 9), (errno.EPERM, 2**27)])
+def test_nor_is_the_decoders_own(tmp_path, monkeypatch, number, side):
+    """The last is how H.264 fails when it gets no buffer, with frames that no machine has room for."""
     save(tmp_path / "a.mp4")
-    stream = Mock()
-    stream.codec_context.decode.side_effect = av.error.MemoryError(errno.ENOMEM, "Cannot allocate memory")
-    with pytest.raises(MemoryError):
-        list(open_clip(tmp_path / "a.mp4")._decode(stream, None))
+    clip, stream = open_clip(tmp_path / "a.mp4"), Mock(width=side, height=side)
+    stream.codec_context.decode.side_effect = av.FFmpegError(number, os.strerror(number))
+    decode = clip._decode
+    monkeypatch.setattr(clip, "_decode", lambda _, packet: decode(stream, packet))
+    with pytest.raises(FileError, match="there is not enough memory"):
+        list(clip)
 
 
 def test_a_lack_of_memory_in_the_separation(convert, unchanged):

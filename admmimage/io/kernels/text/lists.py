@@ -157,9 +157,9 @@ def parse_object(text: str) -> Array:
         members = list(_members(json.loads(text)))
     except (ValueError, RecursionError) as error:
         raise Refused(f"it is not valid JSON ({error})") from None
-    nested = [member for member in members if isinstance(member, list) and member and isinstance(member[0], list)]
+    nested: list[Any] = [each for each in members if isinstance(each, list) and each and isinstance(each[0], list)]
     # A flat list beside other numbers, such as a width, may be a table whose rows have been joined.
-    found = nested or [member for member in members if isinstance(member, list | int | float)]
+    found: list[Any] = nested or [member for member in members if isinstance(member, list | int | float)]
     if len(found) != 1 or not isinstance(found[0], list):
         raise Refused("its JSON object must hold exactly one list of rows")
     return parse_list({1: json.dumps(found[0])})

@@ -6,9 +6,11 @@ from contextlib import closing
 from fractions import Fraction
 from typing import Any
 
+from ...atomic import is_out_of_memory
 from ...guards import Refused, check_size
 from ...samples import full_scale
 from ..look import Look
+from ..memory import check_memory
 from ..timeline import MILLISECOND
 from .clip import Clip, Pages
 from .tone_map import HDR_NAMES
@@ -56,9 +58,9 @@ class VideoClip(Clip):
         try:
             with closing(self._decoded()) as frames:
                 return self._first.ndim == 3 and any(map(self._converter.is_colour, filter(None, frames)))
-        except MemoryError:
-            raise
-        except av.FFmpegError:
+        except av.FFmpegError as error:
+            if is_out_of_memory(error):
+                raise
             return True
 
     def _read_header(self, container: Any, stream: Any) -> None:
@@ -94,9 +96,9 @@ class VideoClip(Clip):
                         reached[packet.stream.index] = max(end, reached.get(packet.stream.index, end))
                     if packet.stream.index == stream.index:
                         yield from self._decode(stream, packet)
-            except MemoryError:  # PyAV's is an FFmpegError too, but no sign of damage
-                raise
-            except av.FFmpegError:
+            except av.FFmpegError as error:
+                if is_out_of_memory(error):  # which is no sign of damage
+                    raise
                 broken = True
             except IndexError:  # PyAV's answer, after the last packet, to a stream that appeared midway
                 pass
@@ -109,9 +111,10 @@ class VideoClip(Clip):
 
         try:
             frames = stream.codec_context.decode(packet)
-        except MemoryError:
-            raise
-        except av.FFmpegError:
+        except av.FFmpegError as error:
+            if is_out_of_memory(error):
+                raise
+            check_memory(stream.width, stream.height)
             yield None
             return
         for frame in frames:

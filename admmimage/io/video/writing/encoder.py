@@ -17,6 +17,7 @@ from ...atomic import partial_name
 from ...picture import Array
 from ...samples import rescaled
 from ..look import BT709, Look
+from ..memory import check_memory
 from ..timeline import Timeline, Timing
 from .containers import CONTAINERS, Container
 from .sinks import Sink
@@ -73,7 +74,14 @@ class _Encoder:
         self._encode(None)
 
     def _encode(self, frame: Any) -> None:
-        for packet in self._stream.encode(frame):
+        import av
+
+        try:
+            packets = self._stream.encode(frame)
+        except av.FFmpegError:
+            check_memory(self._stream.width, self._stream.height)
+            raise
+        for packet in packets:
             packet.duration = 1  # or the last frame is given no time
             self._file.mux(packet)
 
