@@ -31,7 +31,7 @@ from .formats import (
     write,
 )
 from .guards import TooLarge as TooLarge, opened as opened
-from .metadata import no_data_value as no_data_value
+from .metadata import no_data_value as no_data_value, without_old_pictures as without_old_pictures
 from .picture import Page, Picture
 from .samples import rgb_of_cmyk as rgb_of_cmyk
 from .stack_axes import channels_of_pages as channels_of_pages

@@ -3,14 +3,16 @@
 It becomes an ImageJ stack in the modality's units, such as Hounsfield's, with the voxel size.
 """
 
-import math
 from dataclasses import replace
 from typing import Any, BinaryIO
 
 import imagecodecs
 import numpy as np
 import pydicom
-from pydicom import encaps, pixels, uid
+from pydicom import encaps, uid
+from pydicom.pixels.decoders.base import get_decoder
+from pydicom.pixels.processing import apply_color_lut, apply_modality_lut
+from pydicom.pixels.utils import pixel_array
 
 from ..guards import Refused, check_size
 from ..picture import Array, Details, Picture, TiffStorage, page_of
@@ -36,7 +38,7 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
     stored = native(_decoded(dataset, count)).reshape(count, dataset.Rows, dataset.Columns, -1)
     model, bits = dataset.get("PhotometricInterpretation"), dataset.get("BitsStored")
     if model == "PALETTE COLOR":
-        values = pixels.apply_color_lut(stored[..., 0], dataset)[..., :3]
+        values = apply_color_lut(stored[..., 0], dataset)[..., :3]
     else:
         values = stored if stored.shape[-1] > 1 else _in_units(stored, dataset)
     shape = (count, 1, 1) if "FrameTime" in dataset or "FrameTimeVector" in dataset else (1, count, 1)
@@ -65,13 +67,13 @@ def _decoded(dataset: Any, count: int) -> Array:
         dataset.PhotometricInterpretation = dataset.PhotometricInterpretation.removesuffix("_422")
         dataset.PlanarConfiguration, syntax = 0, uid.ExplicitVRLittleEndian
     try:
-        is_supported = pixels.get_decoder(syntax).is_available
+        is_supported = get_decoder(syntax).is_available
     except NotImplementedError:
         is_supported = False
     if not is_supported:
         raise Refused(f"its compression ({syntax.name}) is not supported")
     dataset.file_meta.TransferSyntaxUID = syntax
-    return pixels.pixel_array(dataset)
+    return pixel_array(dataset)
 
 
 def _stated(dataset: Any, frame: int, group: str) -> Any:
@@ -87,7 +89,7 @@ def _in_units(stored: Array, dataset: Any) -> Array:
     scales = [_stated(dataset, frame, "PixelValueTransformationSequence") for frame in range(len(stored))]
     if all(_is_unscaled(scale) for scale in scales):
         return stored
-    values = np.stack([pixels.apply_modality_lut(frame, scale) for frame, scale in zip(stored, scales, strict=True)])
+    values = np.stack([apply_modality_lut(frame, scale) for frame, scale in zip(stored, scales, strict=True)])
     with np.errstate(invalid="ignore"):
         whole = values.astype(np.int16)
     return whole if np.array_equal(whole, values) else values.astype(np.float32 if stored.itemsize <= 2 else np.float64)
@@ -106,4 +108,4 @@ def _voxel_millimetres(dataset: Any) -> list[float]:
         z = float(measures.get("SpacingBetweenSlices") or measures.get("SliceThickness") or 0)
     except (TypeError, ValueError):
         return [0, 0, 0]
-    return [math.fabs(z), y, x]
+    return [abs(z), y, x]

@@ -3,6 +3,7 @@
 import re
 import struct
 from dataclasses import replace
+from typing import Any
 
 from ..picture import Details, Picture
 from .embedded import holds_picture, without_encoded_pictures
@@ -30,14 +31,15 @@ def without_old_pictures(picture: Picture) -> Picture:
 
 def _cleaned(details: Details) -> Details:
     lost: list[str] = []
+    blocks: dict[str, Any] = {}
     for field, clean in _CLEANERS.items():
         if block := getattr(details, field):
-            block, phrases = clean(block)
-            details, lost = replace(details, **{field: block}), lost + phrases
+            blocks[field], phrases = clean(block)
+            lost += phrases
     # Tags with one phrase make sense only together.
     unsafe = [tag_phrase(code) for code, _, values in details.tiff.tags if holds_picture(values)]
     storage = replace(details.tiff, tags=tuple(tag for tag in details.tiff.tags if tag_phrase(tag[0]) not in unsafe))
-    return replace(details, tiff=storage, left_out=(*details.left_out, *lost, *unsafe))
+    return replace(details, **blocks, tiff=storage, left_out=(*details.left_out, *lost, *unsafe))
 
 
 def _exif_without_pictures(exif: bytes) -> tuple[bytes | None, list[str]]:

@@ -4,6 +4,7 @@ import sys
 import warnings
 
 import numpy as np
+import pillow_heif
 import pytest
 import tifffile
 from PIL import Image
@@ -12,8 +13,10 @@ from admmimage import io
 
 PIXELS = np.random.default_rng(0).integers(0, 256, (12, 16, 3), np.uint8)
 STACK = np.stack([PIXELS, ~PIXELS])
+KINDS = ("png", "jpg", "webp", "bmp", "tif", "avif", "jp2", "gif", "ppm", "tga")
 MAKERS = {
-    **{f"a.{kind}": lambda path: Image.fromarray(PIXELS).save(path) for kind in ("png", "jpg", "webp", "bmp", "tif")},
+    **{f"a.{kind}": lambda path: Image.fromarray(PIXELS).save(path) for kind in KINDS},
+    "a.heic": lambda path: pillow_heif.from_pillow(Image.fromarray(PIXELS)).save(path),
     "a.npy": lambda path: np.save(path, PIXELS),
     "pages.tif": lambda path: tifffile.imwrite(path, STACK, metadata=None),
     "strips.tif": lambda path: tifffile.imwrite(path, STACK, compression="lzw", rowsperstrip=4),
@@ -94,6 +97,25 @@ def test_a_side_too_long_for_the_format(tmp_path):
     with pytest.raises(io.FileError, match="at most 16,383 pixels a side"):
         io.write(tmp_path / "a.webp", np.zeros((1, 20000), np.uint8))
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on a file's size")
+@pytest.mark.parametrize("kind", [*KINDS, "npy", "fits", "fits.gz"])
+def test_a_disk_that_fills_up_is_one_plain_sentence(tmp_path, kind):
+    import resource
+
+    path, limits = tmp_path / f"a.{kind}", resource.getrlimit(resource.RLIMIT_FSIZE)
+    io.write(path, PIXELS)
+    size = path.stat().st_size
+    path.unlink()
+    for room in (10, size // 2, size - 1):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+        try:
+            with pytest.raises(io.FileError, match=rf"^cannot write \S+a\.{kind}: file too large$"):
+                io.write(path, PIXELS)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        assert not list(tmp_path.iterdir())
 
 
 def test_only_the_needed_library_is_imported(tmp_path):

@@ -11,7 +11,8 @@ Box: TypeAlias = tuple[bytes, bytes]
 
 def boxes_in(data: bytes) -> list[Box]:
     """Bytes at the end that make no box, as some phones append, are given the kind b""."""
-    found, at = [], 0
+    found: list[Box] = []
+    at = 0
     while at < len(data):
         size, kind, header = int.from_bytes(data[at : at + 4]), data[at + 4 : at + 8], 8
         if size == 1:

@@ -100,7 +100,7 @@ def write(path: Path, picture: Picture) -> list[str]:
         c_ordered(interleaved(page, bits)),
         0,
         codecformat="j2k" if is_bare else "jp2",
-        colorspace="gray" if details.colour == "grey" else "srgb",
+        colorspace="GRAY" if details.colour == "grey" else "SRGB",
         planar=False,
         bitspersample=bits,
         reversible=True,
@@ -120,7 +120,7 @@ def _with_metadata(encoded: bytes, page: Page) -> bytes:
         roles = [*((channel, 0, channel + 1) for channel in range(colours)), (colours, 1, 0)]
         header[b"cdef"] = struct.pack(">H", len(roles)) + b"".join(struct.pack(">3H", *role) for role in roles)
     if details.dpi:
-        # Per metre, as the largest 16-bit whole number times a power of ten.
+        # Per metre, as a 16-bit whole number times a power of ten.
         (columns, x_power), (rows, y_power) = (_scientific(dots / 0.0254) for dots in details.dpi)
         header[b"res "] = joined([(b"resc", struct.pack(">4H2b", rows, 1, columns, 1, y_power, x_power))])
     blocks = {mark: getattr(details, field) for mark, field in _FIELDS.items()}
@@ -133,5 +133,5 @@ def _with_metadata(encoded: bytes, page: Page) -> bytes:
 
 
 def _scientific(number: float) -> tuple[int, int]:
-    power = math.ceil(math.log10(number / 65535))
-    return round(number / 10.0**power), power
+    power = max(math.ceil(math.log10(number / 65535)), 0)  # Pillow misreads one below 0
+    return max(round(number / 10**power), 1), power

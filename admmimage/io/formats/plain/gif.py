@@ -16,7 +16,6 @@ from ...picture import Page, Picture, as_images, leaving_out
 from ...samples import rescaled
 from ..pillow import details_of, frames, save
 
-_CAPACITY = Capacity("GIF", ("comment", "timing"), longest_side=65535, grey=False)
 _COLOURS = 256
 _IMAGE, _EXTENSION, _END = b",", b"!", b";"
 _CONTROL, _COMMENT, _APPLICATION = 0xF9, 0xFE, 0xFF
@@ -61,16 +60,19 @@ def write(path: Path, picture: Picture) -> list[str]:
     pages = [image for page in picture.pages for image in as_images(page)]
     if len({page.pixels.shape[:2] for page in pages}) > 1:
         raise Refused("the pages differ in size, so use .tif")
+    capacity = Capacity(
+        "GIF", ("comment", "timing") if len(pages) > 1 else ("comment",), longest_side=65535, grey=False
+    )
     images, dropped = [], []
     for page in pages:
-        page, lost = fitted(replace(picture, pages=(page,)), _CAPACITY)
+        page, lost = fitted(replace(picture, pages=(page,)), capacity)
         images.append(_paletted(page, lost))
         dropped += lost
     details = pages[0].details
     options: dict[str, Any] = {"comment": details.comment} if details.comment else {}
     if len({page.details.comment for page in pages}) > 1:
         dropped.append("the comments of later pages")
-    if details.timing:
+    if details.timing and len(pages) > 1:
         options["duration"] = [(page.details.timing or details.timing).milliseconds for page in pages]
         options |= {} if details.timing.loop is None else {"loop": details.timing.loop}
     if any("transparency" in image.info for image in images):
@@ -81,7 +83,7 @@ def write(path: Path, picture: Picture) -> list[str]:
 
 def _paletted(page: Page, lost: list[str]) -> Image.Image:
     """Adds to `lost` whatever the palette has no room for."""
-    alpha = np.uint8([255]) if page.alpha is None else rescaled(page.alpha, np.uint8)
+    alpha = np.full(1, 255, np.uint8) if page.alpha is None else rescaled(page.alpha, np.uint8)
     clear = np.broadcast_to(alpha < 128, page.pixels.shape[:2])
     lost += ["partial transparency"] * bool((alpha % 255).any())
     room = _COLOURS - int(clear.any())
