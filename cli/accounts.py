@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from admmimage.batch import Item, Job, Record, real
-from admmimage.batch.report import as_json, as_page
+from admmimage.batch.report import Untouched, as_json, as_page
 from admmimage.io import IMAGE_SUFFIXES, check_writable, whole_file
 
 from .command import WrongCall
@@ -31,13 +31,12 @@ def _write(path: Path, text: str) -> None:
 
 
 def write_accounts(
-    job: Job, request: Request, items: Sequence[Item], records: Sequence[Record], unfinished: Sequence[str] = ()
+    job: Job, request: Request, items: Sequence[Item], records: Sequence[Record], rest: Untouched
 ) -> None:
-    """`unfinished` names the further files, which an interrupted run did not get to."""
     if request.json == STANDARD_OUTPUT:
-        sys.stdout.write(as_json(job, items, records, unfinished))
+        sys.stdout.write(as_json(job, items, records, rest))
         sys.stdout.flush()
     elif request.json:
-        _write(request.json, as_json(job, items, records, unfinished))
+        _write(request.json, as_json(job, items, records, rest))
     if request.report:
-        _write(request.report, as_page(job, records, unfinished))
+        _write(request.report, as_page(job, records, rest))

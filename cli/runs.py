@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from admmimage import io
-from admmimage.batch import FolderRun, Item, Job, Masks, Record, make_folder, plan, run_file
+from admmimage.batch import FolderRun, Item, Job, Masks, Plan, Record, make_folder, plan, run_file
 from admmimage.batch.executors import in_processes, on_cluster
-from admmimage.batch.report import preview_side, tally
+from admmimage.batch.report import Untouched, passed_over_count, preview_side, tally
 from admmimage.compute import is_cached
 from admmimage.compute.compiled import advance_rows
 from admmimage.io import file_error
@@ -32,7 +32,7 @@ def _tell(job: Job, request: Request, item: Item, record: Record) -> None:
         say(f"{item.outputs['image']}: {note}")
 
 
-def run_one(job: Job, request: Request) -> tuple[list[Item], list[Record]]:
+def run_one(job: Job, request: Request) -> tuple[Plan, list[Record]]:
     source, target = request.source, request.outputs["image"]
     if target.suffix.lower() not in io.IMAGE_SUFFIXES and not source.exists():
         raise file_error("read", source, "no such file or folder")  # more likely a mistyped folder than extension
@@ -47,10 +47,10 @@ def run_one(job: Job, request: Request) -> tuple[list[Item], list[Record]]:
     with progress_bar(source.name, request.quiet) as advance:
         record = run_file(job, item, preview_side(1) if request.report else None, solver_progress(advance))
     _tell(job, request, item, record)
-    return [item], [record]
+    return Plan([item], {}), [record]
 
 
-def _planned(job: Job, request: Request) -> list[Item]:
+def _planned(job: Job, request: Request) -> Plan:
     for folder in request.outputs.values():
         if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in io.IMAGE_SUFFIXES):
             raise WrongCall(f"{request.source} is a folder, so {folder} must be a folder too")
@@ -59,7 +59,8 @@ def _planned(job: Job, request: Request) -> list[Item]:
     seed = job.keywords.get("seed", 0) if job.task == "degrade" else None
     items = plan(request.source, request.outputs, request.mask, seed, job.files.values())
     if not items:
-        raise file_error(job.task, request.source, "it holds no images")
+        others = f" to restore, with {passed_over_count(items.passed_over)}" if items.passed_over else ""
+        raise file_error(job.task, request.source, f"it holds no images{others}")
     make_folder(request.outputs["image"])
     check_accounts(request, items)
     return items
@@ -82,13 +83,13 @@ def _work(job: Job, request: Request, client: Any, items: list[Item], run: Folde
         run.work(spread, preview_side(len(items)) if request.report else None, on_record)
 
 
-def _account_for_part(job: Job, request: Request, items: list[Item], run: FolderRun) -> None:
+def _account_for_part(job: Job, request: Request, items: Plan, run: FolderRun) -> None:
     reached = [item for item in items if item.name in run.records]
     records = [run.records[item.name] for item in reached]
-    unfinished = [item.name for item in items if item.name not in run.records]
-    say(f"{request.source}: {tally(records, unfinished)}")
+    rest = Untouched(items.passed_over, [item.name for item in items if item.name not in run.records])
+    say(f"{request.source}: {tally(records, rest)}")
     try:
-        write_accounts(job, request, reached, records, unfinished)
+        write_accounts(job, request, reached, records, rest)
     except OSError as error:  # which must not hide the interruption
         say(f"admm-{job.task}: {error}")
 
@@ -100,7 +101,7 @@ def _tell_of_older_release(request: Request, count: int, in_place: bool) -> None
     say(f"{request.source}: {files} restored by an older release; for this one's better results, {advice}")
 
 
-def run_folder(job: Job, request: Request, client: Any) -> tuple[list[Item], list[Record]]:
+def run_folder(job: Job, request: Request, client: Any) -> tuple[Plan, list[Record]]:
     items, target = _planned(job, request), request.outputs["image"]
     in_place = is_same(request.source, target)
     with closing(FolderRun(job, items, target, in_place, request.overwrite)) as run:
@@ -111,7 +112,7 @@ def run_folder(job: Job, request: Request, client: Any) -> tuple[list[Item], lis
             raise
     records = [run.records[item.name] for item in items]
     if not request.quiet or any(record.error for record in records):
-        say(f"{request.source}: {tally(records)}")
+        say(f"{request.source}: {tally(records, Untouched(items.passed_over))}")
     if run.from_older_release and job.task != "degrade" and not request.quiet:
         _tell_of_older_release(request, run.from_older_release, in_place)
     return items, records

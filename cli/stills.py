@@ -24,6 +24,7 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
     )
 
     from admmimage.batch import Job
+    from admmimage.batch.report import Untouched
     from admmimage.compute import connected, core_count
 
     from .accounts import write_accounts
@@ -37,5 +38,5 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
         except (ValueError, TypeError) as error:
             raise WrongCall(error) from None
         items, records = run_folder(job, request, client) if os.path.isdir(source) else run_one(job, request)
-    write_accounts(job, request, items, records)
+    write_accounts(job, request, items, records, Untouched(items.passed_over))
     return FILE_FAILED if any(record.error for record in records) else 0

@@ -10,18 +10,20 @@ from ..lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .clips import run_clip as run_clip
+    from .finding import real as real
     from .items import Item as Item, Record as Record
     from .job import Job as Job
-    from .planning import Masks as Masks, plan as plan, real as real
+    from .planning import Masks as Masks, Plan as Plan, plan as plan
     from .text import printable as printable
     from .whole_run import FolderRun as FolderRun, make_folder as make_folder, run_file as run_file
 else:
     __getattr__ = lazy_exports(
         __name__,
         clips=["run_clip"],
+        finding=["real"],
         items=["Item", "Record"],
         job=["Job"],
-        planning=["Masks", "plan", "real"],
+        planning=["Masks", "Plan", "plan"],
         text=["printable"],
         whole_run=["FolderRun", "make_folder", "run_file"],
     )

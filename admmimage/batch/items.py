@@ -15,6 +15,7 @@ class Item:
     """`outputs` holds a path for "image" and for any of "psf", "mask" and "plot".
 
     `suffix` gives the image's format where its name does not. An item with an `error` is known to fail.
+    A `note` is told with its record.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Item:
     seed: int | None = None
     suffix: str | None = None
     error: str | None = None
+    note: str | None = None
 
 
 class Fingerprint(NamedTuple):

@@ -22,7 +22,8 @@ from ..tasks.inputs import (
     output_type,
     type_range,
 )
-from ..tasks.texture import check_prior_suits, fill_holes
+from ..tasks.texture import check_prior_suits
+from .blanks import blank_value, blanks, can_hold, hidden_pixels, kept_apart, restored_around
 
 _HOLD_FLOATS = ".tif", ".tiff", ".npy", ".fits", ".fit", ".fts", ".fz", ".gz"
 
@@ -97,7 +98,10 @@ def run_job(
     io.check_output(target)
     picture = io.read(source, job.max_pixels)
     outcome = Outcome(is_ink=picture.pages[0].details.colour == "cmyk")
-    masks, unseen = _masks(picture, mask, job), [_hidden(page) for page in picture.pages]
+    blank = _kept_blank(job, picture, target)
+    masks, unseen = _masks(picture, mask, job), [hidden_pixels(page, blank) for page in picture.pages]
+    if all(hidden.all() for hidden in unseen):
+        raise file_error(job.task, source, "all its pixels are blank")
     pixels: list[Array] = [page.pixels for page in picture.pages]
     as_volumes = len(pixels) > 1 and job.is_volumetric
     if job.is_optical and all(len(volume) == 1 for volume in picture.volumes()):  # channels or times, with no depth
@@ -115,10 +119,12 @@ def run_job(
                 if job.task == "degrade":
                     result, cut = _degraded(image, holes, pages[0], keywords)
                     outcome.holes += list(cut) if as_volumes else [cut]
+                elif (hidden := _joined(unseen, pages, as_volumes)).all():  # as at the ends of a spectral cube
+                    result = image.astype(output_type(keywords.get("dtype"), image.dtype))
                 else:
-                    hidden = _joined(unseen, pages, as_volumes)
-                    outcome.results.append(_restored(job.task, image, holes, hidden, callback=callback, **keywords))
-                    result = outcome.results[-1].image
+                    restored = restored_around(job.task, image, holes, hidden, callback=callback, **keywords)
+                    outcome.results.append(restored)
+                    result = kept_apart(restored.image, hidden, blank)
                 for index, page in zip(pages, result if as_volumes else [result], strict=True):
                     pixels[index] = page
     except (ValueError, TypeError, ArithmeticError, MemoryError) as error:
@@ -127,8 +133,8 @@ def run_job(
     if job.task == "inpaint" and mask is None and not any(result.holes for result in outcome.results):
         outcome.notes.append("no pixel is transparent or NaN, so there are no holes to fill: mark them with --mask")
     picture = picture.with_pixels(pixels, opaque=job.task == "inpaint" and mask is None)
-    if dropped := io.write(target, picture.with_history(_history(job, outcome))):
-        outcome.notes.append(f"{target.suffix} cannot hold {', '.join(dropped)}")
+    picture = io.without_old_pictures(picture.with_history(_history(job, outcome)))
+    outcome.notes += _losses(picture, target, io.write(target, picture))
     return outcome
 
 
@@ -149,28 +155,24 @@ def _kernel_keywords(job: Job, picture: io.Picture, page: int) -> dict[str, Any]
     return {"psf": KernelOfFile(job.keywords["psf"], instrument)}
 
 
-def _hidden(page: io.Page) -> Array | None:
-    """Where a page is fully transparent. The colour there is arbitrary, and must not leak into what is seen."""
-    if page.alpha is None or page.alpha.all() or not page.alpha.any():
+def _kept_blank(job: Job, picture: io.Picture, target: Path) -> float | None:
+    """The value of blank pixels, if they are to stay blank. NaN is a hole to inpaint, and few formats can hold it."""
+    value, dtype = blank_value(picture), picture.pages[0].pixels.dtype
+    if value is None or job.task == "degrade":
         return None
-    return page.alpha == 0
+    if np.isnan(value) and (job.task == "inpaint" or target.suffix.lower() not in _HOLD_FLOATS):
+        return None
+    return value if can_hold(output_type(job.keywords.get("dtype"), dtype), value) else None
 
 
-def _restored(task: str, image: Array, holes: Array | None, hidden: Array | None, **keywords: Any) -> tasks.Restoration:
-    """What is `hidden` is left out of the model, and stays as it was, unless it is a hole to inpaint."""
-    if hidden is not None:
-        hidden = np.broadcast_to(hidden.reshape(*hidden.shape, *[1] * (image.ndim - hidden.ndim)), image.shape)
-        marked = missing_pixels(holes, Grid.of(image.shape, keywords.get("channel_axis", "auto")))
-        hidden = hidden & ~marked if task == "inpaint" and marked is not None else hidden
-    if hidden is None or not hidden.any():
-        return getattr(tasks, task)(image, mask=holes, **keywords)
-    visible = np.ma.masked_array(image, hidden)
-    if task == "inpaint":
-        result = fill_holes(visible, holes, Settings(task, noise=keywords.pop("noise", None), **keywords), hidden)
-    else:
-        result = getattr(tasks, task)(visible, mask=holes, **keywords)
-    result.image[hidden] = image[hidden]
-    return replace(result, holes=max(result.holes - int(hidden.sum()) / hidden.size, 0))
+def _losses(picture: io.Picture, target: Path, dropped: list[str]) -> list[str]:
+    """What another format might have kept, and what none would."""
+    never = {phrase for page in picture.pages for phrase in page.details.left_out}
+    parts = {
+        f"{target.suffix} cannot hold": [phrase for phrase in dropped if phrase not in never],
+        "written without": [phrase for phrase in dropped if phrase in never],
+    }
+    return [f"{opening} {', '.join(phrases)}" for opening, phrases in parts.items() if phrases]
 
 
 def _for_measurements(task: str, keywords: dict[str, Any]) -> dict[str, Any]:
@@ -214,10 +216,9 @@ def _file_keywords(job: Job, picture: io.Picture, index: int, target: Path, as_v
 
 
 def _masks(picture: io.Picture, path: Path | None, job: Job) -> list[Any]:
-    """A mask, or None, for each page. With no mask file, inpainting fills what is transparent."""
+    """A mask, or None, for each page. With no mask file, inpainting fills what is transparent or blank."""
     if path is None:
-        alphas = [page.alpha if job.task == "inpaint" else None for page in picture.pages]
-        return [None if alpha is None else alpha < type_range(alpha.dtype)[1] for alpha in alphas]
+        return [_own_holes(page) if job.task == "inpaint" else None for page in picture.pages]
     pages = io.read(path, job.max_pixels).pages
     if len(pages) not in (1, len(picture.pages)):
         raise file_error("use the mask", path, f"it has {len(pages)} pages, but the image has {len(picture.pages)}")
@@ -225,10 +226,18 @@ def _masks(picture: io.Picture, path: Path | None, job: Job) -> list[Any]:
     return masks * (len(picture.pages) // len(masks))
 
 
+def _own_holes(page: io.Page) -> Array | None:
+    if page.alpha is not None:
+        return page.alpha < type_range(page.alpha.dtype)[1]
+    if (value := io.no_data_value(page.details)) is None:
+        return None
+    return np.asarray(np.atleast_3d(blanks(page, value)).all(axis=-1))
+
+
 def _paint(page: io.Page) -> Array:
-    """A mask as it looks. Black is not exactly 0 in JPEG or in inks, so there only what is bright counts."""
+    """A mask as it looks. Black is not exactly 0 in a lossy format or in inks, so there only what is bright counts."""
     is_ink = page.details.colour == "cmyk"
-    if not (is_ink or page.details.jpeg_tables):
+    if not (is_ink or page.details.jpeg_tables or page.details.coded_bits):
         return page.pixels
     brightness = np.atleast_3d(rgb_of_cmyk(page.pixels) if is_ink else page.pixels).max(axis=-1)
     return brightness > max(brightness.max() / 2, type_range(brightness.dtype)[1] / 8)

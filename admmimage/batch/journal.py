@@ -1,4 +1,4 @@
-"""What a folder's earlier runs finished: one line of JSON for each file, only ever appended to."""
+"""What a folder's earlier runs finished: one line of JSON for each file, which is appended as it is done."""
 
 import hashlib
 import json
@@ -16,10 +16,15 @@ from .job import Job
 NAME, FORMAT = ".admmimage-journal.jsonl", 1
 _KEPT = ("name", "summary", "notes", "seconds", "results", "kernel", "views")
 _UNSTATED_VERSION = "0"  # the first release wrote none
+_VIEWS, _NO_VIEWS = re.compile(rb'"views": \[\{[^\]\n]*\]?'), b'"views": []'
 
 
 def _release(version: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", version)[:3]]
+
+
+def _creating(path: str, flags: int) -> int:
+    return os.open(path, flags | os.O_CREAT, 0o666)
 
 
 class Journal:
@@ -32,8 +37,9 @@ class Journal:
         self._earlier: dict[str, tuple[str, Record]] = {}
         self._versions: dict[str, str] = {}
         self._is_torn = False
+        self._keeps_views = job.task != "inpaint"  # they would show what was painted out
         try:
-            self._file = self._path.open("a+b", buffering=0)
+            self._file = open(self._path, "r+b", buffering=0, opener=_creating)  # noqa: SIM115
         except OSError as error:
             raise file_error("write", self._path, error) from error
         try:
@@ -58,9 +64,13 @@ class Journal:
 
     def _load(self) -> None:
         # Through the locked descriptor: on Windows and on SMB shares, a lock keeps any other from reading.
-        with open(self._file.fileno(), "rb", closefd=False) as lines:
+        with open(self._file.fileno(), "r+b", closefd=False) as lines:
             lines.seek(0)
-            for line in lines:
+            while line := lines.readline():
+                if not self._keeps_views and _VIEWS.search(line):  # overwritten with spaces, so that no line moves
+                    line = _VIEWS.sub(lambda views: _NO_VIEWS.ljust(len(views[0]))[: len(views[0])], line)
+                    lines.seek(-len(line), os.SEEK_CUR)
+                    lines.write(line)
                 self._is_torn = not line.endswith(b"\n")
                 with suppress(ValueError, TypeError, KeyError, AttributeError):  # a torn line costs only its file
                     self._remember(json.loads(line))
@@ -103,10 +113,12 @@ class Journal:
     def add(self, item: Item, record: Record) -> None:
         entry = {"format": FORMAT, **{key: getattr(record, key) for key in _KEPT}, "settings": self.settings(item)}
         entry["version"] = __version__
+        entry["views"] = record.views if self._keeps_views else []
         entry["files"] = {role: fingerprint._asdict() for role, fingerprint in record.fingerprints.items()}
         line = b"\n" * self._is_torn + json.dumps(entry, allow_nan=False).encode() + b"\n"
         self._is_torn = True
         try:
+            self._file.seek(0, os.SEEK_END)
             while line:
                 line = line[self._file.write(line) :]
             if self._in_place:  # elsewhere, a line lost in a power cut only repeats some work

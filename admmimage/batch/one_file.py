@@ -57,7 +57,8 @@ def _write_further_outputs(item: Item, outcome: Outcome) -> None:
 
 
 def _described(item: Item, outcome: Outcome) -> Record:
-    record = Record(item.name, notes=outcome.notes, results=[findings(result) for result in outcome.results])
+    notes = [*filter(None, [item.note]), *outcome.notes]
+    record = Record(item.name, notes=notes, results=[findings(result) for result in outcome.results])
     if outcome.results:
         first, count = outcome.results[0], len(outcome.results)
         record.summary = f"{first}" + (f" (the first of {count} pages or volumes)" if count > 1 else "")

@@ -1,57 +1,27 @@
-"""Which files a folder holds, and where each one's outputs go."""
+"""Where the outputs of a folder's images go."""
 
 import hashlib
+import itertools
 import os
+import tempfile
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 from .. import io
-from ..io import FileError, file_error
+from .finding import Image, image_or_reason, is_named_as_image, real, walk
 from .items import Item
 
-_READ_ONLY_TIFFS = (".lsm", ".stk")  # written as plain TIFF, and so never in place
 
+class Plan(list[Item]):
+    """The items in order of name. `passed_over` has the reason for each of the folder's other files."""
 
-def real(path: Path) -> Path:
-    return Path(os.path.realpath(path))
-
-
-def walk(root: Path, avoid: Iterable[Path] = ()) -> Iterator[tuple[Path, FileError | None]]:
-    """The files that are not hidden, and each folder that cannot be listed. Links are followed, but not in circles."""
-    avoided = [place for place in map(real, avoid) if not real(root).is_relative_to(place)]
-    pending = [(root, [real(root)])]
-    while pending:
-        folder, trail = pending.pop()
-        try:
-            with os.scandir(folder) as listing:
-                entries = [entry for entry in listing if not entry.name.startswith(".")]
-        except OSError as error:
-            yield folder, file_error("read", folder, error)
-            continue
-        for entry in entries:
-            path = folder / entry.name
-            place = real(path) if entry.is_symlink() else trail[-1] / entry.name
-            if not os.path.isdir(path):
-                if trail[-1] / entry.name not in avoided:
-                    yield path, None
-            elif not any(map(place.is_relative_to, avoided)) and not any(step.is_relative_to(place) for step in trail):
-                pending.append((path, [*trail, place]))
-
-
-def _is_named_as_image(path: PurePosixPath | Path) -> bool:
-    return io.extension_of(path) in io.IMAGE_SUFFIXES
-
-
-def _suffix_by_content(path: Path) -> str | None:
-    try:
-        with io.opened(path) as file:
-            kind = io.format_of(file.read(32))
-    except FileError:
-        return None
-    # Camera raw files start as TIFF does, and would be misread.
-    return None if kind is None or (kind == "tiff" and path.suffix) else f".{kind}"
+    def __init__(self, items: Iterable[Item], passed_over: Mapping[str, str]) -> None:
+        super().__init__(items)
+        self.passed_over = dict(sorted(passed_over.items()))
 
 
 class Masks:
@@ -60,7 +30,7 @@ class Masks:
     def __init__(self, folder: Path) -> None:
         self._folder, self._by_stem = folder, defaultdict[PurePosixPath, list[Path]](list)
         for path, _ in walk(folder):
-            if _is_named_as_image(path):
+            if is_named_as_image(path) and not path.name.startswith("."):
                 self._by_stem[PurePosixPath(path.relative_to(folder).as_posix()).with_suffix("")].append(path)
 
     def given_to(self, item: Item) -> Item:
@@ -78,9 +48,24 @@ def _output_name(role: str, name: str) -> str:
     """Extensions are added and not replaced, so that a.png and a.jpg never share an output."""
     if role == "mask":
         return name if name.lower().endswith((".png", ".tif", ".tiff", ".npy")) else name + ".png"
-    if role == "image" and name.lower().endswith(_READ_ONLY_TIFFS):
-        return name + ".tif"
     return name + {"image": "", "psf": ".tif", "plot": ".png"}[role]
+
+
+def _folded(name: str) -> str:
+    """Windows and macOS take names that are the same in this form for one file."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _substitute_names(images: Mapping[str, Image]) -> dict[str, str]:
+    """a.heic gives a.heic.png, or a.heic.2.png if another output or a folder has that name in any letter case."""
+    wanting = sorted(name for name, image in images.items() if image.substitute)
+    paths = [PurePosixPath(name) for name in images] if wanting else []
+    taken, names = {_folded(str(place)) for path in paths for place in (path, *path.parents)}, {}
+    for name in wanting:
+        numbered = (f"{name}{f'.{number}' * (number > 1)}{images[name].suffix}" for number in itertools.count(1))
+        names[name] = next(choice for choice in numbered if _folded(choice) not in taken)
+        taken.add(_folded(names[name]))
+    return names
 
 
 def _own_seed(seed: int, name: str) -> int:
@@ -89,25 +74,28 @@ def _own_seed(seed: int, name: str) -> int:
 
 def plan(
     source: Path, folders: Mapping[str, Path], mask: Path | None, seed: int | None, others: Iterable[Path] = ()
-) -> list[Item]:
-    """An item for each image under `source`, in order of name. `others` are further files that the run reads."""
+) -> Plan:
+    """An item for each image under `source`. `others` are further files that the run reads."""
     in_place, given = folders["image"].exists() and source.samefile(folders["image"]), [*filter(None, [mask]), *others]
     masks = Masks(mask) if mask and mask.is_dir() else None
-    items = []
-    for path, error in walk(source, [*folders.values(), *given]):
-        name, suffix = path.relative_to(source).as_posix(), None
-        is_readable = _is_named_as_image(path) or (path.suffix.lower() in _READ_ONLY_TIFFS and not in_place)
-        # In place, an odd extension is respected: photo.png.bak is there to be left alone.
-        if not (error or is_readable) and (in_place or not (suffix := _suffix_by_content(path))):
-            continue
+    errors = {path.relative_to(source).as_posix(): error for path, error in walk(source, [*folders.values(), *given])}
+    found = {name: Image() if error else image_or_reason(source / name, in_place) for name, error in errors.items()}
+    images = {name: image for name, image in found.items() if isinstance(image, Image)}
+    items, substitutes = [], _substitute_names(images)
+    for name, image in images.items():
         outputs = {role: folder / _output_name(role, name) for role, folder in folders.items()}
         own_seed = None if seed is None else _own_seed(seed, name)
-        item = Item(name, path, outputs, mask, own_seed, suffix, str(error) if error else None)
-        items.append(masks.given_to(item) if masks and not error else item)
+        item = Item(name, source / name, outputs, mask, own_seed, image.suffix)
+        item = replace(item, error=str(errors[name])) if errors[name] else item
+        if image.substitute:
+            note = f"{image.title} cannot be written, so this is a {image.suffix} file"
+            item = replace(item, outputs=outputs | {"image": folders["image"] / substitutes[name]}, note=note)
+        items.append(masks.given_to(item) if masks and not item.error else item)
     if in_place:  # one item for each file however many links lead to it, and by its own name if it has one
         items.sort(key=lambda item: (real(item.source) == real(source) / item.name, item.name))
         items = list({real(item.source): item for item in items}.values())
-    return _without_clashes(_one_for_each_set(sorted(items, key=lambda item: item.name), in_place), given, in_place)
+    items = _without_clashes(_one_for_each_set(sorted(items, key=lambda item: item.name), in_place), given, in_place)
+    return Plan(items, {name: reason for name, reason in found.items() if isinstance(reason, str)})
 
 
 def _one_for_each_set(items: list[Item], in_place: bool) -> list[Item]:
@@ -125,14 +113,30 @@ def _one_for_each_set(items: list[Item], in_place: bool) -> list[Item]:
     return kept
 
 
+def _ignores_case(folder: Path) -> bool:
+    """Found by trying, since a memory card or a share may do so on any system, and a Mac's disk may not."""
+    existing = next(place for place in (folder, *folder.parents) if os.path.isdir(place))
+    try:
+        with tempfile.NamedTemporaryFile(prefix=".case-", dir=existing) as probe:
+            return os.path.exists(existing / Path(probe.name).name.upper())
+    except OSError:  # then no output can be written either
+        return False
+
+
 def _without_clashes(items: list[Item], given: list[Path], in_place: bool) -> list[Item]:
-    """Nested folders and links can put an output where an input, or another output, is."""
-    taken = set(map(real, {*given, *(path for item in items for path in (item.source, item.mask) if path)}))
+    """Nested folders, links, and names that differ only in case can put an output where an input or another is."""
+    taken, ignores_case = defaultdict[str, set[str]](set), cache(_ignores_case)
+    for path in {*given, *(path for item in items for path in (item.source, item.mask) if path)}:
+        taken[_folded(place := str(real(path)))].add(place)
     checked = []
     for item in items:
-        places = {real(path): path for role, path in item.outputs.items() if not (in_place and role == "image")}
-        if not item.error and (clashes := taken.intersection(places)):
-            item = replace(item, error=f"cannot write {places[min(clashes)]}: it is an input, or another's output")
-        taken.update(places)
+        for path in (path for role, path in item.outputs.items() if not (in_place and role == "image")):
+            rivals = taken[_folded(place := str(real(path)))]
+            if not item.error and place in rivals:
+                item = replace(item, error=f"cannot write {path}: it is an input, or another's output")
+            elif not item.error and rivals and ignores_case(Path(place).parent):
+                cause = f"its folder ignores letter case, so it would replace {min(rivals)}"
+                item = replace(item, error=f"cannot write {path}: {cause}")
+            rivals.add(place)
         checked.append(item)
     return checked

@@ -2,6 +2,6 @@
 
 from .page import as_page
 from .previews import kernel_picture, preview_side, views
-from .summary import as_json, tally
+from .summary import Untouched, as_json, passed_over_count, tally
 
-__all__ = ["as_json", "as_page", "kernel_picture", "preview_side", "tally", "views"]
+__all__ = ["Untouched", "as_json", "as_page", "kernel_picture", "passed_over_count", "preview_side", "tally", "views"]

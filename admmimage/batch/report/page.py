@@ -9,7 +9,7 @@ from typing import Any
 from ..items import Record
 from ..job import Job
 from ..text import printable
-from .summary import tally
+from .summary import Untouched, tally
 from .template import COMPARISON, KERNEL, PAGE, SCRIPT, STYLE
 
 _NARROWEST = 240  # pixels: room for the slider and its caption
@@ -47,11 +47,11 @@ def _article(record: Record) -> str:
     return f'<article class="{record.status}">{"".join(parts)}</article>'
 
 
-def as_page(job: Job, records: Sequence[Record], unfinished: Sequence[str] = ()) -> str:
+def as_page(job: Job, records: Sequence[Record], rest: Untouched) -> str:
     settings = "; ".join(f"{name.replace('_', ' ')} {_value(value)}" for name, value in job.keywords.items())
     return PAGE.format(
         title=f"admm-{job.task}",
-        tally=tally(records, unfinished),
+        tally=_text(tally(records, rest)),
         settings=f"Settings: {settings or 'the defaults'}",
         files="\n".join(map(_article, sorted(records, key=lambda record: record.status != "failed"))),
         style=STYLE,

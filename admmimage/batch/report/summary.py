@@ -2,7 +2,9 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from ... import __version__
@@ -12,13 +14,29 @@ from ..job import Job
 FORMAT = 1
 
 
+@dataclass(frozen=True)
+class Untouched:
+    """A folder's files that have no record: those passed over, with the reasons, and those a run did not get to."""
+
+    passed_over: Mapping[str, str] = field(default_factory=dict)
+    unfinished: Sequence[str] = ()
+
+
 def counts(records: Sequence[Record]) -> dict[str, int]:
     return {status: sum(record.status == status for record in records) for status in ("done", "skipped", "failed")}
 
 
-def tally(records: Sequence[Record], unfinished: Sequence[str] = ()) -> str:
-    rest = f", {len(unfinished):,} left to do when the run was interrupted" if unfinished else ""
-    return "{done:,} done, {skipped:,} done earlier, {failed:,} failed".format_map(counts(records)) + rest
+def passed_over_count(reasons: Mapping[str, str]) -> str:
+    """Such as "3 passed over (video: 2; not an image: 1)"."""
+    kinds = "; ".join(f"{reason}: {count:,}" for reason, count in Counter(reasons.values()).most_common())
+    return f"{len(reasons):,} passed over ({kinds})"
+
+
+def tally(records: Sequence[Record], rest: Untouched) -> str:
+    parts = ["{done:,} done, {skipped:,} done earlier, {failed:,} failed".format_map(counts(records))]
+    parts += [f"{len(rest.unfinished):,} left to do when the run was interrupted"] * bool(rest.unfinished)
+    parts += [passed_over_count(rest.passed_over)] * bool(rest.passed_over)
+    return ", ".join(parts)
 
 
 def _setting(value: Any) -> Any:
@@ -34,7 +52,7 @@ def _file(item: Item, record: Record) -> dict[str, Any]:
     return {"name": item.name, "input": str(item.source), "output": output, "mask": mask, "seed": item.seed, **facts}
 
 
-def as_json(job: Job, items: Sequence[Item], records: Sequence[Record], unfinished: Sequence[str] = ()) -> str:
+def as_json(job: Job, items: Sequence[Item], records: Sequence[Record], rest: Untouched) -> str:
     facts = {
         "format": FORMAT,
         "version": __version__,
@@ -42,6 +60,7 @@ def as_json(job: Job, items: Sequence[Item], records: Sequence[Record], unfinish
         "settings": {name: _setting(value) for name, value in job.keywords.items()},
         "counts": counts(records),
         "files": [_file(item, record) for item, record in zip(items, records, strict=True)],
-        "unfinished": list(unfinished),
+        "passed_over": [{"name": name, "reason": reason} for name, reason in rest.passed_over.items()],
+        "unfinished": list(rest.unfinished),
     }
     return json.dumps(facts, indent=1, allow_nan=False) + "\n"
