@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLDEST := .venv-oldest
+TESTS := -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test check docs bench clean
+.PHONY: demo test test-oldest check docs bench clean
 
 demo: .venv/installed
 	mkdir -p demo
@@ -9,7 +11,12 @@ demo: .venv/installed
 	@echo "Wrote demo/restored.png and demo/figure.png"
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest $(TESTS)
+
+# With caches of its own, since two versions of Numba would keep replacing each other's files.
+test-oldest: $(OLDEST)/installed
+	XDG_CACHE_HOME=$(abspath $(OLDEST))/cache NUMBA_CACHE_DIR=$(abspath $(OLDEST))/cache/numba \
+		$(OLDEST)/bin/python -m pytest $(TESTS)
 
 check: .venv/installed-dev
 	$(BIN)/ruff check
@@ -29,13 +36,19 @@ bench: .venv/installed-bench
 	$(BIN)/python benchmarks/size.py
 
 clean:
-	rm -rf .venv demo site build *.egg-info
+	rm -rf .venv $(OLDEST) demo site build *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(OLDEST)/installed: pyproject.toml .ci/lower_bounds.py
+	$(PYTHON) -m venv $(OLDEST)
+	$(OLDEST)/bin/python .ci/lower_bounds.py > $(OLDEST)/bounds.txt
+	$(OLDEST)/bin/python -m pip install --quiet --no-compile --constraint $(OLDEST)/bounds.txt --editable ".[test]"
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
