@@ -98,7 +98,10 @@ def run_job(
     io.check_output(target)
     picture = io.read(source, job.max_pixels)
     outcome = Outcome(is_ink=picture.pages[0].details.colour == "cmyk")
-    blank = _kept_blank(job, picture, target)
+    blank, to_fill = None if job.task == "degrade" else blank_value(picture), None
+    if blank is not None and not _stays_blank(blank, job, picture.pages[0].pixels.dtype, target):
+        # The tasks fill NaN in by themselves.
+        blank, to_fill = None, None if np.isnan(blank) else [blanks(page, blank) for page in picture.pages]
     masks, unseen = _masks(picture, mask, job), [hidden_pixels(page, blank) for page in picture.pages]
     if all(hidden.all() for hidden in unseen):
         raise file_error(job.task, source, "all its pixels are blank")
@@ -122,6 +125,7 @@ def run_job(
                 elif (hidden := _joined(unseen, pages, as_volumes)).all():  # as at the ends of a spectral cube
                     result = image.astype(output_type(keywords.get("dtype"), image.dtype))
                 else:
+                    image = np.ma.masked_array(image, _joined(to_fill, pages, as_volumes)) if to_fill else image
                     restored = restored_around(job.task, image, holes, hidden, callback=callback, **keywords)
                     outcome.results.append(restored)
                     result = kept_apart(restored.image, hidden, blank)
@@ -155,14 +159,12 @@ def _kernel_keywords(job: Job, picture: io.Picture, page: int) -> dict[str, Any]
     return {"psf": KernelOfFile(job.keywords["psf"], instrument)}
 
 
-def _kept_blank(job: Job, picture: io.Picture, target: Path) -> float | None:
-    """The value of blank pixels, if they are to stay blank. NaN is a hole to inpaint, and few formats can hold it."""
-    value, dtype = blank_value(picture), picture.pages[0].pixels.dtype
-    if value is None or job.task == "degrade":
-        return None
-    if np.isnan(value) and (job.task == "inpaint" or target.suffix.lower() not in _HOLD_FLOATS):
-        return None
-    return value if can_hold(output_type(job.keywords.get("dtype"), dtype), value) else None
+def _stays_blank(value: float, job: Job, dtype: np.dtype[Any], target: Path) -> bool:
+    """Whether the output can say that a pixel is blank. To inpainting, NaN is always a hole."""
+    if job.task == "inpaint" and np.isnan(value):
+        return False
+    fits_format = target.suffix.lower() in _HOLD_FLOATS or (dtype.kind == "u" and dtype.itemsize <= 2)
+    return fits_format and can_hold(output_type(job.keywords.get("dtype"), dtype), value)
 
 
 def _losses(picture: io.Picture, target: Path, dropped: list[str]) -> list[str]:

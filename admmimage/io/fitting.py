@@ -61,11 +61,12 @@ def fitted(picture: Picture, capacity: Capacity) -> tuple[Page, list[str]]:
 
 def _at_fitting_depth(page: Page, samples: Array, capacity: Capacity, are_counts: bool) -> tuple[Array, int, list[str]]:
     """The samples, their depth and what that lost. White stays white."""
-    if bits := odd_depth(page):
+    if bits := odd_depth(page, spare_bits=1):  # an overshoot at an edge must not turn the whole picture dark
+        lost = [f"the values above {2**bits - 1}"] * bool(samples.max() >= 2**bits)
         if capacity.any_depth:
-            return samples, bits, []
+            return samples.clip(max=2**bits - 1), bits, lost
         scale = f"the scale of the values (0 to {2**bits - 1} became 0 to {2**capacity.bits - 1})"
-        lost = [f"{bits}-bit depth"] * (capacity.bits < bits) + [scale] * are_counts
+        lost += [f"{bits}-bit depth"] * (capacity.bits < bits) + [scale] * are_counts
         return at_depth(samples, bits, capacity.bits), capacity.bits, lost
     samples, lost = unsigned(samples, capacity.bits)
     if coded := page.details.coded_bits:

@@ -1,6 +1,7 @@
 """What surrounds every decoder and encoder: a limit on size, silence, and errors of one kind."""
 
 import logging
+import mmap
 import os
 import stat
 import threading
@@ -12,6 +13,7 @@ from typing import BinaryIO
 from .atomic import FileError, PathLike, file_error, plain_cause
 
 GZIP_SIGNATURE = b"\x1f\x8b"
+_WORKING_BYTES = 32  # for a pixel: four channels of 32 bits, as OpenJPEG keeps them, and a copy
 
 
 class Refused(Exception):
@@ -27,6 +29,17 @@ def check_size(pixels: int, max_pixels: float) -> None:
         raise TooLarge(f"it declares {pixels:,} pixels, more than the limit of {max_pixels:,.0f}")
     if pixels <= 0:
         raise Refused("it has no pixels")
+
+
+@contextmanager
+def needing_memory(pixels: int) -> Iterator[None]:
+    """Some codecs say only that they failed. If the memory for so many pixels cannot be had, that is the cause."""
+    try:
+        yield
+    except Exception as error:
+        if not (isinstance(error, Refused) or plain_cause(error)):
+            mmap.mmap(-1, pixels * _WORKING_BYTES + 1).close()  # reserved, but never touched
+        raise
 
 
 class _Silence:

@@ -42,10 +42,11 @@ def at_depth(values: Array, bits: int, new_bits: int) -> Array:
     return levels.take(values, mode="clip")
 
 
-def odd_depth(page: Page) -> int | None:
-    """The depth of 9 to 15 bits that the page came with, unless its pixels have outgrown it."""
+def odd_depth(page: Page, spare_bits: int = 0) -> int | None:
+    """The depth of 9 to 15 bits that the page came with, unless its pixels have outgrown it by over `spare_bits`."""
     bits = page.details.bits or 0
-    return bits if 8 < bits < 16 and native(page.pixels).dtype == np.uint16 and page.pixels.max() < 2**bits else None
+    is_odd = 8 < bits < 16 and native(page.pixels).dtype == np.uint16
+    return bits if is_odd and int(page.pixels.max()) < 2 ** (bits + spare_bits) else None
 
 
 def unmultiplied(colours: Array, alpha: Array) -> Array:

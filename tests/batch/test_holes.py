@@ -50,6 +50,12 @@ def test_a_maps_no_data_is_not_a_height(bench, dtype, no_data):
     assert abs(tifffile.imread("out.tif") - HEIGHTS).max() < 10
 
 
+def test_no_data_is_filled_in_where_the_output_cannot_hold_it(bench):
+    save_map(HEIGHTS, -9999)
+    assert "filled" in bench.run(f"in.tif out.tif --dtype uint16 {QUICK}", denoise)["in.tif"]["summary"]
+    assert abs(tifffile.imread("out.tif") - HEIGHTS).max() < 10
+
+
 def test_a_restored_value_never_passes_for_no_data(bench):
     save_map(np.where(HEIGHTS.astype(int) % 2, 101, 99).astype(np.uint8), 100)
     bench.run(f"in.tif out.tif --weight 50 {QUICK}", denoise)

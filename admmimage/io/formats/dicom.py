@@ -14,7 +14,7 @@ from pydicom.pixels.decoders.base import get_decoder
 from pydicom.pixels.processing import apply_color_lut, apply_modality_lut
 from pydicom.pixels.utils import pixel_array
 
-from ..guards import Refused, check_size
+from ..guards import Refused, check_size, needing_memory
 from ..picture import Array, Details, Picture, TiffStorage, page_of
 from ..samples import native
 from ..stack_axes import imagej_labels, stack_of
@@ -31,11 +31,12 @@ _DECODERS = {
 
 def read(file: BinaryIO, max_pixels: float) -> Picture:
     dataset = pydicom.dcmread(file)
-    if not any(name in dataset for name in ("PixelData", "FloatPixelData", "DoubleFloatPixelData")):
+    if "Rows" not in dataset or not any(f"{kind}PixelData" in dataset for kind in ("", "Float", "DoubleFloat")):
         raise Refused("it is a DICOM file that holds no image, or it is truncated")
     count = int(dataset.get("NumberOfFrames") or 1)
     check_size(count * dataset.Rows * dataset.Columns, max_pixels)
-    stored = native(_decoded(dataset, count)).reshape(count, dataset.Rows, dataset.Columns, -1)
+    with needing_memory(dataset.Rows * dataset.Columns):
+        stored = native(_decoded(dataset, count)).reshape(count, dataset.Rows, dataset.Columns, -1)
     model, bits = dataset.get("PhotometricInterpretation"), dataset.get("BitsStored")
     if model == "PALETTE COLOR":
         values = apply_color_lut(stored[..., 0], dataset)[..., :3]

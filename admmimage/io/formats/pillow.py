@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from ..guards import check_size
+from ..guards import check_size, needing_memory
 from ..orientation import upright
 from ..picture import Details, Page, Picture, Timing, plain_page
 from ..samples import interleaved
@@ -37,8 +37,9 @@ def frames(image: Image.Image, max_pixels: float, details: Details) -> Picture:
     pages, loop = [], image.info.get("loop")
     for index in range(count):
         image.seek(index)
+        with needing_memory(image.width * image.height):
+            image.load()
         if count > 1:
-            image.load()  # which is when WebP tells the duration
             details = replace(details, timing=Timing(image.info.get("duration", 0), loop))
         pages.append(upright(_page(image, details)))
     return Picture(tuple(pages))

@@ -1,6 +1,7 @@
 """Reading by content and writing by extension."""
 
 import gzip
+import math
 import re
 from importlib import import_module
 from pathlib import Path
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ... import checks
 from ..atomic import PathLike, UnknownExtension, check_extension, check_writable, extension_of, whole_file
-from ..guards import GZIP_SIGNATURE, Refused, guarded, opened
+from ..guards import GZIP_SIGNATURE, Refused, guarded, needing_memory, opened
 from ..metadata import without_old_pictures
 from ..picture import Page, Picture
 from .catalogue import FORMAT_OF_SUFFIX, FORMATS, OUTPUT_SUFFIXES, format_in, format_of
@@ -119,5 +120,6 @@ def write(path: PathLike, picture: Picture | ArrayLike) -> list[str]:
         if page.pixels.size == 0:
             raise ValueError(f"the image is empty: its shape is {page.pixels.shape}")
     codec = codec_for(_FORMAT_OF_OUTPUT[extension_of(path)])
-    with whole_file(path) as temporary, guarded("write", path, "the encoder failed"):
+    pixels = max(math.prod(page.pixels.shape[:2]) for page in picture.pages)
+    with whole_file(path) as temporary, guarded("write", path, "the encoder failed"), needing_memory(pixels):
         return list(dict.fromkeys(codec.write(temporary, without_old_pictures(picture))))

@@ -1,7 +1,9 @@
+import errno
 import logging
 import subprocess
 import sys
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pillow_heif
@@ -116,6 +118,23 @@ def test_a_disk_that_fills_up_is_one_plain_sentence(tmp_path, kind):
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         assert not list(tmp_path.iterdir())
+
+
+def test_a_codec_that_fails_for_lack_of_memory_without_saying_so(tmp_path, monkeypatch):
+    def failing(*arguments, **keywords):
+        raise RuntimeError("opj_encode failed")
+
+    def refusing(*arguments):
+        raise OSError(errno.ENOMEM, "Cannot allocate memory")
+
+    io.write(tmp_path / "a.jp2", PIXELS)
+    monkeypatch.setattr("imagecodecs.jpeg2k_encode", failing)
+    monkeypatch.setattr("imagecodecs.jpeg2k_decode", failing)
+    assert "damaged" in outcome(tmp_path / "a.jp2")
+    monkeypatch.setattr("admmimage.io.guards.mmap", SimpleNamespace(mmap=refusing))
+    assert outcome(tmp_path / "a.jp2").endswith("there is not enough memory")
+    with pytest.raises(io.FileError, match=r"there is not enough memory$"):
+        io.write(tmp_path / "a.jp2", PIXELS)
 
 
 def test_only_the_needed_library_is_imported(tmp_path):

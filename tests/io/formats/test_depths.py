@@ -19,6 +19,13 @@ def test_white_stays_white(tmp_path, bits, suffix):
         assert np.min(image) > 65400 if image.mode.startswith("I") else np.min(image.convert("L")) == 255
 
 
+def test_an_overshoot_is_clipped_and_reported(tmp_path):
+    tifffile.imwrite(tmp_path / "in.tif", np.uint16([[0, 4095, 4095]]), bitspersample=12)
+    picture = io.read(tmp_path / "in.tif").with_pixels(np.uint16([[0, 4095, 4300]]))
+    assert io.write(tmp_path / "out.png", picture) == ["the values above 4095"]
+    assert np.asarray(Image.open(tmp_path / "out.png")).tolist() == [[0, 65535, 65535]]
+
+
 def test_alpha_and_stacks_keep_twelve_bits(tmp_path):
     stack = np.random.default_rng(0).integers(0, 4096, (2, 5, 6, 4), np.uint16)
     stack[0, ..., 3] = 4095

@@ -10,7 +10,7 @@ import numpy as np
 from PIL.AvifImagePlugin import AvifImageFile
 
 from ...fitting import Capacity, fitted
-from ...guards import check_size
+from ...guards import check_size, needing_memory
 from ...orientation import ORIENTATION, upright
 from ...picture import Picture, leaving_out, plain_page
 from ...samples import at_depth, c_ordered, interleaved
@@ -28,7 +28,9 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
     data = file.read()
     container, header = Container(data), AvifImageFile(io.BytesIO(data))
     check_size(header.width * header.height * header.n_frames, max_pixels)
-    frames = imagecodecs.avif_decode(data, numthreads=1).reshape(header.n_frames, header.height, header.width, -1)
+    with needing_memory(header.width * header.height):
+        frames = imagecodecs.avif_decode(data, numthreads=1)
+    frames = frames.reshape(header.n_frames, header.height, header.width, -1)
     bits = 8
     if frames.dtype != np.uint8:
         # A grid has no settings of its own, but its tiles do, and they come before any auxiliary image's.

@@ -6,7 +6,7 @@ from typing import BinaryIO
 import numpy as np
 import pi_heif
 
-from ...guards import check_size
+from ...guards import check_size, needing_memory
 from ...orientation import upright
 from ...picture import Details, Picture, plain_page
 from ...samples import at_depth, unmultiplied
@@ -19,7 +19,8 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
     images = pi_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     image = images[images.primary_index]
     check_size(image.size[0] * image.size[1], max_pixels)
-    samples, bits = np.atleast_3d(np.array(image))[:, : image.size[0]], image.info["bit_depth"]
+    with needing_memory(image.size[0] * image.size[1]):
+        samples, bits = np.atleast_3d(np.array(image))[:, : image.size[0]], image.info["bit_depth"]
     if bits > 8:
         samples = at_depth(samples, int(image.mode.partition(";")[2].rstrip("L")), 16)
     exif = image.info.get("exif") or b""

@@ -11,7 +11,7 @@ import imagecodecs
 import numpy as np
 
 from ...fitting import Capacity, fitted
-from ...guards import Refused, check_size
+from ...guards import Refused, check_size, needing_memory
 from ...orientation import upright
 from ...picture import GEOTIFF_TAGS, Details, Page, Picture, TiffStorage, leaving_out, page_of, plain_page
 from ...samples import at_depth, c_ordered, interleaved
@@ -45,7 +45,8 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
             _colour_box(components > 2 or b"pclr" in dict(header)) if box[0] == b"colr" else box for box in header
         ]
         data = joined((kind, joined(header) if kind == b"jp2h" else contents) for kind, contents in boxes if kind)
-    samples = np.atleast_3d(imagecodecs.jpeg2k_decode(data, planar=False, numthreads=1))
+    with needing_memory((right - left) * (bottom - top)):
+        samples = np.atleast_3d(imagecodecs.jpeg2k_decode(data, planar=False, numthreads=1))
     bits = 8 * samples.itemsize if b"pclr" in dict(header) else depth % 128 + 1
     if bits < 8 and samples.dtype == np.uint8:
         samples = at_depth(samples, bits, 8)
