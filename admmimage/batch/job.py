@@ -1,5 +1,6 @@
 """One task on one file."""
 
+import math
 import os
 import warnings
 from dataclasses import dataclass, field, replace
@@ -98,10 +99,7 @@ def run_job(
     io.check_output(target)
     picture = io.read(source, job.max_pixels)
     outcome = Outcome(is_ink=picture.pages[0].details.colour == "cmyk")
-    blank, to_fill = None if job.task == "degrade" else blank_value(picture), None
-    if blank is not None and not _stays_blank(blank, job, picture.pages[0].pixels.dtype, target):
-        # The tasks fill NaN in by themselves.
-        blank, to_fill = None, None if np.isnan(blank) else [blanks(page, blank) for page in picture.pages]
+    blank, to_fill = _blanks(job, picture, target)
     masks, unseen = _masks(picture, mask, job), [hidden_pixels(page, blank) for page in picture.pages]
     if all(hidden.all() for hidden in unseen):
         raise file_error(job.task, source, "all its pixels are blank")
@@ -159,12 +157,16 @@ def _kernel_keywords(job: Job, picture: io.Picture, page: int) -> dict[str, Any]
     return {"psf": KernelOfFile(job.keywords["psf"], instrument)}
 
 
-def _stays_blank(value: float, job: Job, dtype: np.dtype[Any], target: Path) -> bool:
-    """Whether the output can say that a pixel is blank. To inpainting, NaN is always a hole."""
-    if job.task == "inpaint" and np.isnan(value):
-        return False
+def _blanks(job: Job, picture: io.Picture, target: Path) -> tuple[float | None, list[Array]]:
+    """The value of the pixels that are to stay blank; or, if the output cannot say so, each page's to fill in."""
+    value, dtype = blank_value(picture), picture.pages[0].pixels.dtype
+    if value is None or job.task == "degrade":
+        return None, []
     fits_format = target.suffix.lower() in _HOLD_FLOATS or (dtype.kind == "u" and dtype.itemsize <= 2)
-    return fits_format and can_hold(output_type(job.keywords.get("dtype"), dtype), value)
+    is_sayable = fits_format and can_hold(output_type(job.keywords.get("dtype"), dtype), value)
+    if math.isnan(value):  # which the tasks fill in by themselves, and inpainting always does
+        return (value if is_sayable and job.task != "inpaint" else None), []
+    return (value, []) if is_sayable else (None, [blanks(page, value) for page in picture.pages])
 
 
 def _losses(picture: io.Picture, target: Path, dropped: list[str]) -> list[str]:
