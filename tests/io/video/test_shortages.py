@@ -16,6 +16,7 @@ from admmimage.io.formats import codec_for
 from admmimage.io.video import clip_writer, open_clip
 from admmimage.io.video.reading import decoder
 
+AVERROR_INVALIDDATA = 1094995529
 FRAMES = np.random.default_rng(0).integers(0, 256, (4, 96, 96, 3), np.uint8)
 
 
@@ -64,12 +65,12 @@ def test_a_lack_of_memory_is_not_taken_for_damage(tmp_path, monkeypatch, name, o
         list(clip)
 
 
-@pytest.mark.parametrize(("number", "side"), [(errno.ENOMEM, 9), (errno.EAGAIN, 9), (errno.EPERM, 2**27)])
+@pytest.mark.parametrize(("number", "side"), [(errno.ENOMEM, 9), (errno.EAGAIN, 9), (AVERROR_INVALIDDATA, 2**27)])
 def test_nor_is_the_decoders_own(tmp_path, monkeypatch, number, side):
     """The last is how H.264 fails when it gets no buffer, with frames that no machine has room for."""
     save(tmp_path / "a.mp4")
     clip, stream = open_clip(tmp_path / "a.mp4"), Mock(width=side, height=side)
-    stream.codec_context.decode.side_effect = av.FFmpegError(number, os.strerror(number))
+    stream.codec_context.decode.side_effect = av.FFmpegError(number, "FFmpeg's words")
     decode = clip._decode
     monkeypatch.setattr(clip, "_decode", lambda _, packet: decode(stream, packet))
     with pytest.raises(FileError, match="there is not enough memory"):

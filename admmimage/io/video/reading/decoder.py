@@ -7,10 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from ...atomic import is_out_of_memory
-from ...guards import Refused, check_size
+from ...guards import Refused, check_size, needing_memory
 from ...samples import full_scale
 from ..look import Look
-from ..memory import check_memory
 from ..timeline import MILLISECOND
 from .clip import Clip, Pages
 from .tone_map import HDR_NAMES
@@ -110,11 +109,11 @@ class VideoClip(Clip):
         import av
 
         try:
-            frames = stream.codec_context.decode(packet)
+            with needing_memory(stream.width * stream.height):
+                frames = stream.codec_context.decode(packet)
         except av.FFmpegError as error:
             if is_out_of_memory(error):
                 raise
-            check_memory(stream.width, stream.height)
             yield None
             return
         for frame in frames:

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from ...atomic import partial_name
+from ...guards import needing_memory
 from ...picture import Array
 from ...samples import rescaled
 from ..look import BT709, Look
-from ..memory import check_memory
 from ..timeline import Timeline, Timing
 from .containers import CONTAINERS, Container
 from .sinks import Sink
@@ -74,13 +74,8 @@ class _Encoder:
         self._encode(None)
 
     def _encode(self, frame: Any) -> None:
-        import av
-
-        try:
+        with needing_memory(self._stream.width * self._stream.height):
             packets = self._stream.encode(frame)
-        except av.FFmpegError:
-            check_memory(self._stream.width, self._stream.height)
-            raise
         for packet in packets:
             packet.duration = 1  # or the last frame is given no time
             self._file.mux(packet)
