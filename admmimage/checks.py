@@ -61,9 +61,17 @@ def real_array(name: str, value: Any, *, allow_nan: bool = False) -> NDArray[Any
     array = np.asarray(value)
     if array.dtype.kind not in "buif":
         raise TypeError(f"{name} must be an array of real numbers, not of {array.dtype}")
+    return finite_array(name, array, allow_nan=allow_nan)
+
+
+def finite_array(name: str, value: Any, *, allow_nan: bool = False) -> NDArray[Any]:
+    """A non-empty array of finite numbers, real or complex; it is not copied."""
+    array = np.asarray(value)
+    if array.dtype.kind not in "buifc":
+        raise TypeError(f"{name} must be an array of real numbers or complex ones, not of {array.dtype}")
     if array.size == 0:
         raise ValueError(f"{name} is empty: its shape is {array.shape}")
-    if array.dtype.kind == "f" and not np.isfinite(array).all():
+    if array.dtype.kind in "fc" and not np.isfinite(array).all():
         if np.isinf(array).any():
             raise ValueError(f"{name} contains infinite values")
         if not allow_nan:

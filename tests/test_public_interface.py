@@ -14,13 +14,16 @@ COMMANDS = ("background", "deblur", "degrade", "denoise", "inpaint")
 # Members that the package's parts use among themselves. A release does not offer them, so they may change.
 INTERNAL = {
     ai.operators.Operator: "adjoint_is_trusted adjoint_to_buffer as_stencil_rows as_stored_matrix convolution_spectrum"
-    " forward_to_buffer gram_upper_bound layout_grid zeroed_output",
+    " checked_gram forward_to_buffer gram_upper_bound is_fourier_transform is_selection layout_grid makes_complex_values rough_norm"
+    " shift_invariant_axes split_at_selection zeroed_output",
+    ai.operators.Circulant: "grid",
     ai.operators.VaryingBlur: "gram_likeness",
-    ai.functions.Function: "compared_data compiled_prox_settings defines_prox groups_first_axis is_plain_quadratic"
-    " prox_kind quadratic_root scaling_degree",
+    ai.functions.Function: "compared_data compiled_prox_settings defines_prox grouped_axes is_least_at_center"
+    " is_plain_quadratic prox_by_element prox_is_separable prox_keeps_zeros prox_kind quadratic_root"
+    " refuse_complex_values scaling_degree takes_complex_values",
     ai.functions.Problem: "objective_at",
     ai.Constrained: "objective_at",
-    ai.solvers.Solver: "confirms_convergence objective_of_answer release_resources state_to_resume",
+    ai.solvers.Solver: "confirms_convergence objective_of_answer release_resources state_to_resume system_name",
     ai.solvers.State: "running_solver",
     ai.Solution: "resume_from stored_objective",
     ai.Restoration: "before grid holes",

@@ -15,8 +15,8 @@ _STAGGERS = itertools.cycle(range(0, 4096, 7 * _CACHE_LINE))
 
 
 def precision(*dtypes: DTypeLike) -> np.dtype[Any]:
-    """Single precision if it holds all of `dtypes` exactly, else double."""
-    single = bool(dtypes) and all(np.can_cast(dtype, np.float32) for dtype in dtypes)
+    """Single precision if it holds all of `dtypes` exactly, else double. Complex ones count by their parts."""
+    single = bool(dtypes) and all(np.can_cast(dtype, np.complex64) for dtype in dtypes)
     return np.dtype(np.float32 if single else np.float64)
 
 
@@ -25,6 +25,23 @@ def as_float(array: Any) -> Array:
     if array.dtype.kind not in "buif":
         raise TypeError(f"expected an array of real numbers, not of {array.dtype}")
     return array.astype(precision(array.dtype), copy=False)
+
+
+def as_inexact(array: Any) -> Array:
+    """Like `as_float`, but complex values stay complex."""
+    array = np.asarray(array)
+    return array if array.dtype.kind == "c" else as_float(array)
+
+
+def to_pairs(array: Array) -> Array:
+    """The real and the imaginary part, along a new first axis."""
+    return np.stack([np.real(array), np.imag(array)])
+
+
+def from_pairs(pairs: Array) -> Array:
+    array = np.empty(pairs.shape[1:], np.result_type(pairs, np.complex64))
+    array.real, array.imag = pairs
+    return array
 
 
 def aligned_zeros(shape: Shape, dtype: DTypeLike) -> Array:
@@ -57,6 +74,9 @@ def squared_norm(array: Array) -> float:
 
 
 def inner(a: Array, b: Array) -> float:
+    """⟨a, b⟩, or its real part."""
+    if a.dtype.kind == "c" or b.dtype.kind == "c":
+        return inner(a.real, b.real) + inner(a.imag, b.imag)
     # Not BLAS: its idle threads keep spinning, and take a core from the next FFT.
     axes = list(range(a.ndim))
     return float(np.einsum(a, axes, b, axes, [], dtype=np.float64))

@@ -14,17 +14,18 @@ from .base import (
 from .constrained import Constrained
 from .denoiser import Denoiser
 from .eigenvalues import LogDet, PositiveSemidefinite, dense as dense, symmetric_matrix as symmetric_matrix
-from .losses import Logistic, Poisson
+from .losses import Huber, Logistic, Poisson
 from .nonconvex import Boolean, LHalf, Rank, Sparsity, half_threshold as half_threshold
-from .norms import L1, L20, L21, SquaredL2
+from .norms import L1, L2, L20, L21, SquaredL2
 from .pointwise import Fidelity as Fidelity, Pointwise as Pointwise, as_rows as as_rows
 from .quadratic import Quadratic
-from .sets import Box, Equal, L2Ball
+from .sets import Box, Equal, L1Ball, L2Ball
 from .singular_values import Nuclear, as_matrix as as_matrix
 from .sliding_dct import denoised as denoised, shrunk as shrunk
 
 __all__ = [
     "L1",
+    "L2",
     "L20",
     "L21",
     "Boolean",
@@ -33,6 +34,8 @@ __all__ = [
     "Denoiser",
     "Equal",
     "Function",
+    "Huber",
+    "L1Ball",
     "L2Ball",
     "LHalf",
     "LogDet",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..compute import Array, Shape, as_float, inner, norm
+from ..compute import Array, Shape, as_inexact, inner, norm
 from ..operators import Operator
 
 _MOST_STRETCH, _MOST_REVERSAL = 1.5, 0.01  # margins for an inexact prox; an exact one has 1 and 0
@@ -18,7 +18,7 @@ class Function:
     """A function f of an array: `f(x)`, `f.prox(v, step)`, `2 * f`, `f @ A`, `f + g`.
 
     To write your own, define `value` and `prox`. A smooth one may also, or instead, define `gradient`
-    and set `lipschitz`.
+    and set `lipschitz`. In a complex problem they are given complex arrays.
 
     Attributes:
         is_constraint: True for the indicator of a set, whose prox is the projection.
@@ -38,11 +38,18 @@ class Function:
     is_convex = True
     lipschitz: float | None = None  # of the gradient, for a smooth function
     scaling_degree = 1.0  # f(cx) = c^degree f(x), roughly; it makes the first penalty follow the problem's scale
+    is_least_at_center = False  # as a norm is
+    takes_complex_values = True
+    prox_is_separable = False  # whether `prox_by_element` is there
+    prox_keeps_zeros = False  # whether an element that is 0, and whose datum is 0 or missing, stays 0
     __array_ufunc__ = None  # so that NumPy leaves `numpy.float32(2) * f` to us
 
     def __init_subclass__(cls) -> None:
         if "prox" in vars(cls) and not {"gradient", "lipschitz"} & set(vars(cls)) and cls.__base__ is not Function:
             cls.lipschitz = None  # the inherited gradient is that of another function
+        if "prox" in vars(cls):
+            for name in {"prox_is_separable", "prox_keeps_zeros"} - set(vars(cls)):
+                setattr(cls, name, False)
 
     def value(self, x: Array) -> float:
         """f(x).
@@ -78,6 +85,14 @@ class Function:
         """
         raise NotImplementedError(f"{type(self).__name__} has no gradient")
 
+    def prox_by_element(self, v: Array, steps: Array | float) -> Array:
+        """The prox of a sum over the elements, with a step for each."""
+        raise NotImplementedError
+
+    def refuse_complex_values(self) -> None:
+        if not self.takes_complex_values:
+            raise TypeError(f"{self!r} takes only real numbers, but its argument is complex")
+
     def compared_data(self) -> Array | None:
         """The array that the argument is compared with; it tells a problem's precision, shape and scale."""
         return None
@@ -87,7 +102,9 @@ class Function:
         return type(self).prox is not Function.prox
 
     def __call__(self, x: ArrayLike) -> float:
-        return float(self.value(as_float(x)))
+        if np.iscomplexobj(x):
+            self.refuse_complex_values()
+        return float(self.value(as_inexact(x)))
 
     def __mul__(self, weight: float) -> "Function":
         return Weighted(checks.number("a weight", weight, 0), self) if isinstance(weight, Real) else NotImplemented
@@ -115,6 +132,7 @@ class Weighted(Function):
         self.weight: float = weight * nested.weight if nested else weight
         self.function: Function = nested.function if nested else function
         self.is_constraint, self.is_convex = function.is_constraint, function.is_convex
+        self.takes_complex_values = function.takes_complex_values
         self.lipschitz = None if function.lipschitz is None else weight * function.lipschitz
 
     def value(self, x: Array) -> float:
@@ -184,7 +202,7 @@ class Problem:
         return shapes[0] if shapes else None
 
     def __call__(self, x: ArrayLike) -> float:
-        return sum(term.value(as_float(x)) for term in self.terms)
+        return sum(term.value(as_inexact(x)) for term in self.terms)
 
     def gradient(self, x: ArrayLike) -> Array:
         """Σ wᵢ Aᵢᵀ∇fᵢ(Aᵢx), if every function is smooth.
@@ -195,7 +213,7 @@ class Problem:
         Returns:
             The gradient, of the same shape.
         """
-        return np.sum([term.gradient(as_float(x)) for term in self.terms], axis=0)
+        return np.sum([term.gradient(as_inexact(x)) for term in self.terms], axis=0)
 
     def objective_at(self, x: Array) -> float:
         return sum(term.value(x) for term in self.terms if not term.function.is_constraint) + 0.0
@@ -232,17 +250,20 @@ def checked_prox(function: Function, v: Array, step: float) -> Array:
     result = np.asarray(function.prox(v, step))
     if result.shape != v.shape:
         raise ValueError(f"the prox of {function!r} turned shape {v.shape} into {result.shape}")
+    if result.dtype.kind == "c" and v.dtype.kind != "c":
+        raise TypeError(f"the prox of {function!r} made real values complex: for a complex problem, give a complex x0")
     if not np.isfinite(result).all() and np.isfinite(norm(v)):
         raise ValueError(f"the prox of {function!r} returned NaN or infinite values")
     return result
 
 
-def probe_prox(function: Function, shape: Shape) -> None:
+def probe_prox(function: Function, shape: Shape, is_complex: bool = False) -> None:
     """A convex function's prox neither stretches nor reverses a difference. Test that of a user's, with a margin."""
     if type(function).__module__.startswith("admmimage.") or not (function.defines_prox and function.is_convex):
         return
-    v, w = np.random.default_rng(0).standard_normal((2, *shape))
-    before, after = v - w, np.array(checked_prox(function, v, 1.0), float) - checked_prox(function, w, 1.0)
+    normal = np.random.default_rng(0).standard_normal
+    v, w = normal((2, *shape)) + (1j * normal((2, *shape)) if is_complex else 0)
+    before, after = v - w, np.array(checked_prox(function, v, 1.0), v.dtype) - checked_prox(function, w, 1.0)
     if norm(after) > _MOST_STRETCH * norm(before) or inner(after, before) < -_MOST_REVERSAL * norm(before) ** 2:
         raise ValueError(
             f"the prox of {function!r} is wrong: it stretches or reverses differences"

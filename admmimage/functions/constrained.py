@@ -31,8 +31,9 @@ class Constrained:
             raise ValueError(f"there are {len(functions)} functions and {len(operators)} operators: give one of each")
         self.operators = [A if isinstance(A, Operator) else Matrix(A) for A in operators]
         self.functions = [Problem(()) if f is None else as_problem(f) for f in functions]
-        b = checks.real_array("b", b)
-        self.b = b if b.ndim else np.full(self.operators[0].out_shape, b, precision(*self._dtypes()))
+        b = checks.finite_array("b", b)
+        dtype = np.result_type(precision(*self._dtypes()), b.item(0))
+        self.b = b if b.ndim else np.full(self.operators[0].out_shape, b, dtype)
         for index, (f, A) in enumerate(zip(self.functions, self.operators, strict=True)):
             if A.out_shape != self.b.shape:
                 raise ValueError(f"operator {index} gives shape {A.out_shape}, but b has shape {self.b.shape}")

@@ -15,7 +15,8 @@ from .base import Function
 class Denoiser(Function):
     """A denoiser `f(x, sigma)` in the place of a prox: prox(v, step) = f(v, √step), so that σ = √(weight/ρ).
 
-    It has no value, and nothing guarantees convergence. Give `rho` and `adapt=False`, since ρ changes the answer.
+    It has no value, and ρ changes the answer. By default ADMM lowers σ over about 30 iterations, and then ends.
+    A weight of a quarter of the noise's variance is a good start. With `rho` or `adapt=False` the steps are yours.
 
     Args:
         denoise: A function of an array and the standard deviation of its white noise. Or "learned" for the package's

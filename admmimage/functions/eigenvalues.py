@@ -53,6 +53,7 @@ class LogDet(Function):
            [0., 4.]])
     """
 
+    takes_complex_values = False
     scaling_degree = 0.0
 
     def __init__(self, S: Any = None) -> None:
@@ -82,6 +83,8 @@ class PositiveSemidefinite(Constraint):
     array([[4., 0.],
            [0., 0.]])
     """
+
+    takes_complex_values = False
 
     def prox(self, v: Array, step: float) -> Array:
         return with_eigenvalues(as_float(v), lambda values: values)

@@ -1,4 +1,4 @@
-"""Negative log-likelihoods."""
+"""Losses: negative log-likelihoods, and Huber's."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..compute import Array, as_float
+from ..compute import Array, as_float, as_inexact
 from ..compute.compiled import prox_margins, proxes
 from .base import Function
 from .pointwise import Fidelity
@@ -26,6 +26,7 @@ class Poisson(Fidelity):
     """
 
     prox_kind = proxes.POISSON
+    takes_complex_values = False
     center: Array
 
     def __init__(self, center: ArrayLike, *, saturation: tuple[float, float] | None = None) -> None:
@@ -43,6 +44,52 @@ class Poisson(Fidelity):
             return math.inf
         return float(np.nansum(mean.clip(0) - xlogy(self.center, mean.clip(0))))
 
+    def _toward(self, b: Array | float, v: Array, t: Array | float) -> Array:
+        shifted = v - t
+        larger = (abs(shifted) + np.sqrt(shifted**2 + 4 * t * b)) / 2
+        # The plain formula cancels where v − t is negative.
+        return np.divide(t * b, larger, out=np.asarray(larger), where=shifted < 0)
+
+
+class Huber(Fidelity):
+    """Σ h(|x − center|), where h(r) = ½r² up to `delta`, and delta·(r − ½delta) beyond.
+
+    It is smooth, and an outlier pulls no harder than `delta`. With d = v − center, its prox is
+    v − sign(d)·t·min(|d| / (1 + t), delta).
+
+    Args:
+        delta: The residual at which the cost turns from a square into a line.
+        center: The data, a number or an array of x's shape; by default 0. NaN is missing, and costs nothing.
+
+    >>> Huber(1.0)([0.5, -3.0]), Huber(1.0).prox(np.array([0.5, -3.0]), 1.0)
+    (2.625, array([ 0.25, -2.  ]))
+    """
+
+    prox_is_separable = True
+    scaling_degree = 2.0
+    lipschitz = 1.0
+
+    def __init__(self, delta: float, center: ArrayLike | None = None) -> None:
+        super().__init__(center)
+        self.delta = checks.positive("delta", delta)
+
+    def value(self, x: Array) -> float:
+        size = abs(self._residual(x))
+        inner = np.minimum(size, self.delta)
+        return float((inner * (size - inner / 2)).sum(dtype=np.float64))
+
+    def gradient(self, x: Array) -> Array:
+        residual = self._residual(x)
+        return np.sign(residual) * np.minimum(abs(residual), self.delta)
+
+    def prox(self, v: Array, step: float) -> Array:
+        v = as_inexact(v)
+        z = self.prox_by_element(v, min(step, 1e30))
+        return z if np.iscomplexobj(z) else z.astype(v.dtype, copy=False)
+
+    def _toward(self, b: Array | float, v: Array, t: Array | float) -> Array:
+        return v - np.sign(v - b) * np.minimum(t / (1 + t) * abs(v - b), t * self.delta)
+
 
 class Logistic(Function):
     """Σ log(1 + exp(−bᵢzᵢ)), the loss of a classifier whose scores are z.
@@ -54,6 +101,7 @@ class Logistic(Function):
     array([ 0.5, -0.5])
     """
 
+    takes_complex_values = False
     lipschitz = 0.25
     scaling_degree = 2.0
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import checks
-from ..compute import Array, as_float
+from ..compute import Array, as_float, as_inexact
 from .base import Function
 from .sets import Constraint
 from .singular_values import with_singular_values
@@ -25,7 +25,7 @@ class Sparsity(Constraint):
         self.count = checks.count("count", count)
 
     def prox(self, v: Array, step: float) -> Array:
-        z = np.array(as_float(v), order="C")
+        z = np.array(as_inexact(v), order="C")
         if self.count < z.size:
             z.ravel()[np.argpartition(abs(z), -self.count, axis=None)[: -self.count]] = 0
         return z
@@ -59,9 +59,10 @@ class Boolean(Constraint):
     """
 
     is_convex = False
+    takes_complex_values = False
 
     def prox(self, v: Array, step: float) -> Array:
-        return (np.asarray(v) > 0.5).astype(as_float(v).dtype)
+        return (as_float(v) > 0.5).astype(as_float(v).dtype)
 
 
 def half_threshold(magnitudes: Array, t: float) -> Array:
@@ -93,5 +94,5 @@ class LHalf(Function):
         return float(np.sqrt(abs(x)).sum(dtype=np.float64))
 
     def prox(self, v: Array, step: float) -> Array:
-        v = as_float(v)
-        return np.copysign(half_threshold(abs(v), step), v) + 0.0  # adding 0 turns −0 into 0
+        v = as_inexact(v)
+        return np.sign(v) * half_threshold(abs(v), step) + 0.0  # adding 0 turns −0 into 0

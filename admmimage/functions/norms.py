@@ -1,14 +1,19 @@
 """Norms."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..compute import Array, squared_norm
+from .. import checks
+from ..compute import Array, as_inexact, from_pairs, norm, squared_norm, to_pairs
 from ..compute.compiled import proxes
-from .pointwise import Fidelity, Pointwise
+from .base import Function
+from .pointwise import Fidelity, Pointwise, shrunk_by
 
 
 class L1(Fidelity):
     """‖x − center‖₁. Its prox is the soft threshold, center + sign(d)·max(|d| − t, 0) with d = v − center.
+
+    Of complex values it sums and shrinks the modulus.
 
     Args:
         center: The data, a number or an array of x's shape; by default 0. NaN is missing, and costs nothing.
@@ -22,6 +27,9 @@ class L1(Fidelity):
 
     def value(self, x: Array) -> float:
         return float(np.abs(self._residual(x)).sum(dtype=np.float64))
+
+    def _toward(self, b: Array | float, v: Array, t: Array | float) -> Array:
+        return b + shrunk_by(v - b, t)
 
 
 class SquaredL2(Fidelity):
@@ -45,11 +53,60 @@ class SquaredL2(Fidelity):
     def gradient(self, x: Array) -> Array:
         return self._residual(x)
 
+    def _toward(self, b: Array | float, v: Array, t: Array | float) -> Array:
+        return (v + t * b) / (1 + t)
+
     def is_plain_quadratic(self) -> bool:
         return self.saturation is None and (self.center is None or not np.isnan(self.center).any())
 
 
-class L21(Pointwise):
+class L2(Function):
+    """‖x − center‖₂, the length, not squared. Its prox is center + d·max(1 − t/‖d‖, 0) with d = v − center.
+
+    Args:
+        center: The data, a number or an array of x's shape; by default 0. NaN is missing, and costs nothing.
+
+    >>> L2().prox(np.array([3.0, 4.0]), 2.5)
+    array([1.5, 2. ])
+    """
+
+    is_least_at_center = True
+    prox_keeps_zeros = True
+
+    def __init__(self, center: ArrayLike | None = None) -> None:
+        self.center = None if center is None else checks.finite_array("center", center, allow_nan=True)
+
+    def compared_data(self) -> Array | None:
+        return self.center
+
+    def _residual(self, x: Array) -> Array:
+        return x if self.center is None else np.where(np.isnan(self.center), 0, x - self.center)
+
+    def value(self, x: Array) -> float:
+        return norm(self._residual(x))
+
+    def prox(self, v: Array, step: float) -> Array:
+        v = as_inexact(v)
+        residual = self._residual(v)
+        length = norm(residual)
+        z = v - (step / length if length > step else 1.0) * residual
+        return z if np.iscomplexobj(z) else z.astype(v.dtype, copy=False)
+
+
+class _Grouped(Pointwise):
+    """A function of each pixel's length. A complex pixel has twice the components."""
+
+    grouped_axes = 1
+    prox_keeps_zeros = True
+
+    def _squared_lengths(self, x: Array) -> Array:
+        return np.square(abs(x) if np.iscomplexobj(x) else x).sum(axis=tuple(range(self.grouped_axes)))
+
+    def _complex_prox(self, v: Array, step: float) -> Array:
+        return from_pairs(Pointwise.prox(self, to_pairs(v).reshape(-1, *v.shape[1:]), step).reshape(2, *v.shape))
+
+
+class L21(_Grouped):
     """Σ_p ‖x[:, p]‖₂, the lengths along the first axis, summed. Its prox is v·max(1 − t/‖v[:, p]‖, 0).
 
     >>> L21().prox(np.array([[3.0, 0.3], [4.0, 0.4]]), 2.5)
@@ -58,13 +115,13 @@ class L21(Pointwise):
     """
 
     prox_kind = proxes.GROUP
-    groups_first_axis = True
+    is_least_at_center = True
 
     def value(self, x: Array) -> float:
-        return float(np.sqrt(np.square(x).sum(axis=0)).sum(dtype=np.float64))
+        return float(np.sqrt(self._squared_lengths(x)).sum(dtype=np.float64))
 
 
-class L20(Pointwise):
+class L20(_Grouped):
     """The number of p with x[:, p] ≠ 0. Its prox keeps v[:, p] where ‖v[:, p]‖² > 2t. It is not convex.
 
     >>> L20().prox(np.array([[3.0, 0.3], [4.0, 0.4]]), 2.5)
@@ -74,8 +131,7 @@ class L20(Pointwise):
 
     is_convex = False
     prox_kind = proxes.COUNT
-    groups_first_axis = True
     scaling_degree = 0.0
 
     def value(self, x: Array) -> float:
-        return float(np.count_nonzero(x.any(axis=0)))
+        return float(np.count_nonzero(x.any(axis=tuple(range(self.grouped_axes)))))

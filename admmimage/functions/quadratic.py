@@ -24,6 +24,7 @@ class Quadratic(Function):
     array([1., 2.])
     """
 
+    takes_complex_values = False
     scaling_degree = 2.0
     lipschitz: float
 

@@ -3,28 +3,32 @@
 The names outside `__all__` serve the rest of the package: grids, the open border, and the structures of AᵀA.
 """
 
-from .base import Linear, Operator, check_adjoint, dense_matrix as dense_matrix
-from .blur import Blur, FourierFilter as FourierFilter
+from .base import Linear, Operator, dense_matrix as dense_matrix
+from .blurs import Blur, FourierFilter as FourierFilter, Frame as Frame, Patchwork as Patchwork, VaryingBlur
+from .checking import check_adjoint, check_gram as check_gram
 from .differences import Gradient, Hessian, Stencil as Stencil, checked_spacing as checked_spacing
-from .frame import Frame as Frame
+from .elementwise import Identity, Mask, Multiply, Slice
 from .grid import ChannelAxis as ChannelAxis, Grid as Grid
-from .mask import Identity, Mask
 from .matrix import Matrix, checked_matrix as checked_matrix, is_sparse as is_sparse
-from .patchwork import Patchwork as Patchwork
+from .pairs import OnPairs as OnPairs
+from .probing import LARGEST_BLOCK as LARGEST_BLOCK
+from .stack import Stack
 from .structure import (
-    Circulant as Circulant,
+    Circulant,
     Diagonal,
     Explicit as Explicit,
     Gram as Gram,
     multiple_of_identity as multiple_of_identity,
+    shared_grid as shared_grid,
 )
-from .transforms import BlockDCT, FourierSampling, StationaryWavelet, Wavelet
-from .varying_blur import VaryingBlur
+from .transforms import BlockDCT, Fourier, FourierSampling, Radon, StationaryWavelet, Wavelet
 
 __all__ = [
     "BlockDCT",
     "Blur",
+    "Circulant",
     "Diagonal",
+    "Fourier",
     "FourierSampling",
     "Gradient",
     "Hessian",
@@ -32,7 +36,11 @@ __all__ = [
     "Linear",
     "Mask",
     "Matrix",
+    "Multiply",
     "Operator",
+    "Radon",
+    "Slice",
+    "Stack",
     "StationaryWavelet",
     "VaryingBlur",
     "Wavelet",

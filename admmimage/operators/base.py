@@ -2,26 +2,43 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, wraps
+from itertools import takewhile
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import checks
-from ..compute import Array, Shape, aligned_zeros, as_float, inner, norm
+from ..compute import Array, Shape, aligned_zeros, as_inexact
 from .grid import Grid
-from .structure import Circulant, Diagonal, Explicit, Gram, drop_stale_claims, multiple_of_identity, scaled
+from .probing import accurate_norm, invariant_axes, lanczos_norm
+from .structure import (
+    Circulant,
+    Diagonal,
+    Explicit,
+    Gram,
+    diagonal_of,
+    drop_stale_claims,
+    multiple_of_identity,
+    on_grid,
+    scaled,
+)
 
 _NORM_MARGIN = 1.01  # an estimated norm may be a little low
 _LARGEST_DENSE = 32  # unknowns; up to here, writing the matrix out costs no more than the eigensolver's products
+_LARGEST_EXACT = 4000  # unknowns; up to here, four digits of a norm take milliseconds
+_ROUGH_STEPS = 6  # of Lanczos's method, which leave about 3%
+
+_Map = TypeVar("_Map", bound=Callable[[Any, Array], Array])
 
 
 class Operator:
-    """A linear map y = Ax between real arrays: `A(x)`, `A.T`, `A @ B`, `A + B`, `2 * A`, `A.norm()`.
+    """A linear map y = Ax between arrays: `A(x)`, `A.T`, `A @ B`, `A + B`, `2 * A`, `A.norm()`.
 
     To write your own, define `forward` and `adjoint`. Define `gram` too if AᵀA has a structure.
+    Values may be complex, and Aᵀ is then the conjugate transpose.
 
     Args:
         in_shape: The shape of x.
@@ -40,6 +57,8 @@ class Operator:
     dtype: np.dtype[Any] | None = None  # the precision of the operator's own data, if that should set a problem's
     layout_grid: Grid | None = None  # the input's memory layout, if the operator prefers one
     adjoint_is_trusted = False  # whether the adjoint is known to be right; `solve` tests the others
+    is_fourier_transform = False  # the unitary one, over all axes
+    is_selection = False  # whether each output is a multiple of an input of its own, as after a slice or weights
     __array_ufunc__ = None  # so that NumPy leaves `numpy.float32(2) * A` to us
 
     def __init_subclass__(cls) -> None:
@@ -72,7 +91,7 @@ class Operator:
         raise NotImplementedError(f"{type(self).__name__} must define adjoint(y)")
 
     def gram(self) -> Gram:
-        """The structure of AᵀA: `Diagonal`, `Circulant`, `Explicit`, or None."""
+        """The structure of AᵀA: a `Diagonal`, a `Circulant`, or None."""
         return None
 
     def norm(self) -> float:
@@ -81,27 +100,66 @@ class Operator:
 
     @cached_property
     def _norm(self) -> float:
-        gram = self.gram()
+        gram = self.checked_gram()
         if isinstance(gram, Diagonal | Circulant):
             return math.sqrt(np.max(gram.values))
-        size = math.prod(self.in_shape)
-        if size <= _LARGEST_DENSE:
+        if math.prod(self.in_shape) <= _LARGEST_DENSE:
             return float(np.linalg.norm(dense_matrix(self), 2))
-        from scipy.sparse.linalg import LinearOperator, eigsh
+        return accurate_norm(self._normal, self._noise())
 
-        def normal(v: Array) -> Array:
-            return np.array(self.adjoint(self.forward(v.reshape(self.in_shape))), np.float64).ravel()
+    @cached_property
+    def rough_norm(self) -> float:
+        """‖A‖ to a few percent, for where it sets only a scale. Four digits can cost as much as a whole run."""
+        has_formula = any(getattr(type(self), name) is not vars(Operator)[name] for name in ("norm", "_norm"))
+        if has_formula or math.prod(self.in_shape) <= _LARGEST_EXACT or self.checked_gram() is not None:
+            return self.norm()
+        # The offset finds an operator's answer to a flat image, which noise alone holds too little of.
+        start = self._noise() + 1
+        return lanczos_norm(
+            self._normal, start.astype(np.complex64 if np.iscomplexobj(start) else np.float32), _ROUGH_STEPS
+        )
 
-        start = np.random.default_rng(0).standard_normal(size)
-        scale = norm(normal(start)) / norm(start)  # the eigensolver's tolerance is absolute for tiny operators
-        if scale == 0:
-            return 0.0
-        unit = LinearOperator((size, size), lambda v: normal(v) / scale, dtype=np.float64)
-        return math.sqrt(scale * eigsh(unit, 1, v0=start, tol=1e-3, return_eigenvectors=False)[0])
+    @cached_property
+    def shift_invariant_axes(self) -> frozenset[int]:
+        """Those of x along which AᵀA is a periodic convolution."""
+        gram = self.checked_gram()
+        if isinstance(gram, Circulant) or multiple_of_identity(gram) is not None:
+            return frozenset(range(len(self.in_shape)))
+        if isinstance(gram, Diagonal):
+            values = np.broadcast_to(gram.values, self.in_shape)
+            return frozenset(axis for axis in range(values.ndim) if not np.ptp(values, axis).any())
+        return invariant_axes(self._normal, self.in_shape)
+
+    def _normal(self, x: Array) -> Array:
+        return self.adjoint(self.forward(x))
+
+    def _noise(self) -> Array:
+        """Complex, if AᵀA gives complex values."""
+        noise = np.random.default_rng(0).standard_normal(self.in_shape)
+        return noise + 0j if self.makes_complex_values and np.iscomplexobj(self._normal(noise)) else noise
+
+    @cached_property
+    def makes_complex_values(self) -> bool:
+        """Whether A or Aᵀ turns a real array into a complex one."""
+        if self.adjoint_is_trusted:  # the package's own say so if they do
+            return False
+        sides = (self.forward, self.in_shape), (self.adjoint, self.out_shape)
+        return any(np.iscomplexobj(apply(np.zeros(shape))) for apply, shape in sides)
+
+    def checked_gram(self) -> Gram:
+        """`gram()`, with a user's `Circulant` put on its grid. Half a spectrum cannot describe a complex operator."""
+        gram = self.gram()
+        if isinstance(gram, Circulant | Explicit) and self.makes_complex_values:
+            return None
+        return on_grid(gram, self.in_shape) if isinstance(gram, Circulant) else gram
+
+    def split_at_selection(self) -> "tuple[Operator, Operator | None] | None":
+        """(S, B) with A = SB, if A ends with a selection S. No B means the identity."""
+        return (self, None) if self.is_selection else None
 
     def gram_upper_bound(self) -> Diagonal | Circulant:
         """An easily inverted D ⪰ AᵀA, for optimisation transfer and preconditioning."""
-        gram = self.gram()
+        gram = self.checked_gram()
         return gram if isinstance(gram, Diagonal | Circulant) else Diagonal(_NORM_MARGIN * self.norm() ** 2)
 
     def convolution_spectrum(self) -> Array | None:
@@ -124,7 +182,7 @@ class Operator:
         np.add(scale * self.adjoint(y), out if add else 0, out=out)
 
     def __call__(self, x: ArrayLike) -> Array:
-        array = as_float(x)
+        array = as_inexact(x)
         if array.shape != self.in_shape:
             raise ValueError(f"{self!r} takes an array of shape {self.in_shape}, not {array.shape}")
         return self.forward(array)
@@ -162,7 +220,7 @@ class Linear(Operator):
 
     Args:
         forward: A linear function of one array. It is called once on zeros, to find the shape of its output.
-        adjoint: Its transpose: ⟨forward(x), y⟩ = ⟨x, adjoint(y)⟩. Neither may change its argument.
+        adjoint: Its conjugate transpose: ⟨forward(x), y⟩ = ⟨x, adjoint(y)⟩. Neither may change its argument.
         in_shape: The shape of x.
 
     >>> A = Linear(np.cumsum, lambda y: np.cumsum(y[::-1])[::-1], in_shape=3)
@@ -183,9 +241,22 @@ class Linear(Operator):
         return self._maps[1](y)
 
 
-class _Combination(Operator):
+def on_each_part(method: _Map) -> _Map:
+    """Lets a real operator's `forward` or `adjoint` take complex arrays: A(a + ib) = Aa + iAb."""
+
+    @wraps(method)
+    def extended(self: Operator, x: Array) -> Array:
+        return method(self, x.real) + 1j * method(self, x.imag) if x.dtype.kind == "c" else method(self, x)
+
+    return cast(_Map, extended)
+
+
+class Combination(Operator):
+    """An operator made of others, which takes what it can of their properties."""
+
     def __init__(self, in_shape: Shape, out_shape: Shape, *parts: Operator) -> None:
         super().__init__(in_shape, out_shape)
+        self._parts = parts
         self.adjoint_is_trusted = all(part.adjoint_is_trusted for part in parts)
         dtypes = [part.dtype for part in parts if part.dtype is not None]
         self.dtype = np.result_type(*dtypes) if dtypes else None
@@ -193,10 +264,21 @@ class _Combination(Operator):
             (p.layout_grid for p in parts if p.layout_grid and p.layout_grid.shape == in_shape), None
         )
 
+    @cached_property
+    def makes_complex_values(self) -> bool:
+        return any(part.makes_complex_values for part in self._parts)
+
     def gram(self) -> Gram:
+        if self.is_selection:
+            return diagonal_of(self._normal(np.ones(self.in_shape)).real)
         if (transfer := self.convolution_spectrum()) is not None and self.layout_grid:
             return Circulant(abs(transfer) ** 2, self.layout_grid)
         return None if (matrix := self.as_stored_matrix()) is None else Explicit(matrix)
+
+    def _stored_matrices(self) -> list[Any]:
+        """Those of all the parts, or none."""
+        matrices = list(takewhile(lambda M: M is not None, (part.as_stored_matrix() for part in self._parts)))
+        return matrices if len(matrices) == len(self._parts) else []
 
 
 def _transfers(a: Operator, b: Operator) -> tuple[Array, Array] | None:
@@ -204,10 +286,10 @@ def _transfers(a: Operator, b: Operator) -> tuple[Array, Array] | None:
     return None if first is None or second is None or a.layout_grid != b.layout_grid else (first, second)
 
 
-class _Adjoint(_Combination):
+class _Adjoint(Combination):
     def __init__(self, operator: Operator) -> None:
         super().__init__(operator.out_shape, operator.in_shape, operator)
-        self._operator = operator
+        self._operator, self.is_selection = operator, operator.is_selection
 
     def forward(self, x: Array) -> Array:
         return self._operator.adjoint(x)
@@ -216,28 +298,33 @@ class _Adjoint(_Combination):
         return self._operator.forward(y)
 
     def gram(self) -> Gram:
-        gram = self._operator.gram()
+        gram = self._operator.checked_gram()
         orthogonal = multiple_of_identity(gram) is not None and math.prod(self.in_shape) == math.prod(self.out_shape)
         return gram if orthogonal else super().gram()
 
     def norm(self) -> float:
         return self._operator.norm()
 
+    @cached_property
+    def rough_norm(self) -> float:
+        return self._operator.rough_norm
+
     def convolution_spectrum(self) -> Array | None:
         return None if (transfer := self._operator.convolution_spectrum()) is None else transfer.conj()
 
     def as_stored_matrix(self) -> Any:
-        return None if (matrix := self._operator.as_stored_matrix()) is None else matrix.T
+        return None if (matrix := self._operator.as_stored_matrix()) is None else matrix.conj().T
 
     @property
     def T(self) -> Operator:
         return self._operator
 
 
-class _Scaled(_Combination):
+class _Scaled(Combination):
     def __init__(self, factor: float, operator: Operator) -> None:
         super().__init__(operator.in_shape, operator.out_shape, operator)
         self._factor, self._operator = factor, operator
+        self.is_selection = operator.is_selection
 
     def forward(self, x: Array) -> Array:
         return self._factor * self._operator.forward(x)
@@ -253,10 +340,18 @@ class _Scaled(_Combination):
         self._operator.adjoint_to_buffer(y, out, scale * self._factor, add)
 
     def gram(self) -> Gram:
-        return scaled(self._operator.gram(), self._factor**2)
+        return scaled(self._operator.checked_gram(), self._factor**2)
 
     def norm(self) -> float:
         return abs(self._factor) * self._operator.norm()
+
+    @cached_property
+    def rough_norm(self) -> float:
+        return abs(self._factor) * self._operator.rough_norm
+
+    def split_at_selection(self) -> tuple[Operator, Operator | None] | None:
+        halves = self._operator.split_at_selection()
+        return halves and (self._factor * halves[0], halves[1])
 
     def convolution_spectrum(self) -> Array | None:
         return None if (transfer := self._operator.convolution_spectrum()) is None else self._factor * transfer
@@ -265,7 +360,7 @@ class _Scaled(_Combination):
         return None if (matrix := self._operator.as_stored_matrix()) is None else self._factor * matrix
 
 
-class _Sum(_Combination):
+class _Sum(Combination):
     def __init__(self, left: Operator, right: Operator) -> None:
         if (left.in_shape, left.out_shape) != (right.in_shape, right.out_shape):
             raise ValueError(f"cannot add {left!r} and {right!r}: their shapes differ")
@@ -278,20 +373,24 @@ class _Sum(_Combination):
     def adjoint(self, y: Array) -> Array:
         return self._left.adjoint(y) + self._right.adjoint(y)
 
+    def adjoint_to_buffer(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        self._left.adjoint_to_buffer(y, out, scale, add)
+        self._right.adjoint_to_buffer(y, out, scale, add=True)
+
     def convolution_spectrum(self) -> Array | None:
         return None if (both := _transfers(self._left, self._right)) is None else both[0] + both[1]
 
     def as_stored_matrix(self) -> Any:
-        left, right = self._left.as_stored_matrix(), self._right.as_stored_matrix()
-        return None if left is None or right is None else left + right
+        return both[0] + both[1] if (both := self._stored_matrices()) else None
 
 
-class _Product(_Combination):
+class _Product(Combination):
     def __init__(self, outer: Operator, first: Operator) -> None:
         if outer.in_shape != first.out_shape:
             raise ValueError(f"cannot apply {outer!r} after {first!r}: {first.out_shape} is not {outer.in_shape}")
         super().__init__(first.in_shape, outer.out_shape, first, outer)
         self._outer, self._first = outer, first
+        self.is_selection = outer.is_selection and first.is_selection
 
     def forward(self, x: Array) -> Array:
         return self._outer.forward(self._first.forward(x))
@@ -299,84 +398,53 @@ class _Product(_Combination):
     def adjoint(self, y: Array) -> Array:
         return self._first.adjoint(self._outer.adjoint(y))
 
+    def adjoint_to_buffer(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        self._first.adjoint_to_buffer(np.asarray(self._outer.adjoint(y)), out, scale, add)
+
+    def split_at_selection(self) -> tuple[Operator, Operator | None] | None:
+        if (halves := self._outer.split_at_selection()) is None:
+            return None
+        selection, between = halves
+        if between:
+            return selection, between @ self._first
+        earlier = self._first.split_at_selection()
+        return (selection @ earlier[0], earlier[1]) if earlier else (selection, self._first)
+
+    @property
+    def _weighs_the_spectrum(self) -> bool:
+        return self._first.is_fourier_transform and isinstance(self._outer.checked_gram(), Diagonal)
+
+    @cached_property
+    def shift_invariant_axes(self) -> frozenset[int]:
+        return frozenset(range(len(self.in_shape))) if self._weighs_the_spectrum else super().shift_invariant_axes
+
+    @cached_property
+    def rough_norm(self) -> float:
+        return self._outer.norm() if self._weighs_the_spectrum else super().rough_norm
+
     def _after_first(self, outer: Gram) -> Gram:
         """The structure of Bᵀ(outer)B, where B is the operator applied first."""
         if (factor := multiple_of_identity(outer)) is not None:
-            return scaled(self._first.gram(), factor)
+            return scaled(self._first.checked_gram(), factor)
         if isinstance(outer, Circulant) and outer.grid == self._first.layout_grid:
             transfer = self._first.convolution_spectrum()
             return None if transfer is None else Circulant(outer.values * abs(transfer) ** 2, outer.grid)
         return None
 
     def gram(self) -> Gram:
-        return self._after_first(self._outer.gram()) or super().gram()
+        return self._after_first(self._outer.checked_gram()) or super().gram()
 
     def gram_upper_bound(self) -> Diagonal | Circulant:
-        bound = self.gram() or self._after_first(Diagonal(self._outer.norm() ** 2))
+        bound = self.checked_gram() or self._after_first(Diagonal(self._outer.norm() ** 2))
         return bound if isinstance(bound, Diagonal | Circulant) else super().gram_upper_bound()
 
     def convolution_spectrum(self) -> Array | None:
         return None if (both := _transfers(self._outer, self._first)) is None else both[0] * both[1]
 
     def as_stored_matrix(self) -> Any:
-        outer, first = self._outer.as_stored_matrix(), self._first.as_stored_matrix()
-        return None if outer is None or first is None else outer @ first
+        return both[1] @ both[0] if (both := self._stored_matrices()) else None
 
 
 def dense_matrix(operator: Operator) -> Array:
     units = np.eye(math.prod(operator.in_shape))
     return np.stack([np.ravel(operator.forward(unit.reshape(operator.in_shape))) for unit in units], axis=1)
-
-
-def _probes(shape: Shape, random: np.random.Generator) -> list[Array]:
-    """Two arrays of noise, and one with noise only in its corners: a fault at the border is lost in a large array."""
-    corners, where = np.zeros(shape), np.ix_(*([0, side - 1] for side in shape))
-    corners[where] = random.standard_normal(corners[where].shape)
-    return [random.standard_normal(shape), random.standard_normal(shape), corners]
-
-
-def _probed(operator: Operator, name: str, probe: Array) -> tuple[Array, Array]:
-    result = np.array(getattr(operator, name)(probe.copy()))
-    shape = operator.out_shape if name == "forward" else operator.in_shape
-    if result.shape != shape:
-        raise ValueError(f"the {name} of {operator!r} returned shape {result.shape}, not {shape}")
-    return probe, result
-
-
-def check_adjoint(operator: Operator, tol: float = 1e-5, seed: int = 0) -> float:
-    """Test ⟨Ax, y⟩ = ⟨x, Aᵀy⟩ on random arrays, on their corners alone, and with y = Ax.
-
-    Args:
-        operator: The operator A.
-        tol: The largest relative error that passes.
-        seed: Decides the arrays.
-
-    Returns:
-        The largest relative error.
-
-    Raises:
-        ValueError: If that is above `tol`, or an output has the wrong shape.
-
-    >>> from admmimage.operators import Gradient
-    >>> check_adjoint(Gradient((5, 7))) < 1e-12
-    True
-    """
-    random = np.random.default_rng(seed)
-    forward = [_probed(operator, "forward", x) for x in _probes(operator.in_shape, random)]
-    errors = []
-    for index, probe in enumerate(_probes(operator.out_shape, random)):
-        y, ATy = _probed(operator, "adjoint", probe)
-        for x, Ax in forward if index < 2 else forward[:2]:  # corner against corner has no typical size
-            # Either inner product is typically as large as this.
-            usual = max(norm(Ax) * norm(y) / math.sqrt(y.size), norm(ATy) * norm(x) / math.sqrt(x.size))
-            errors.append(abs(inner(Ax, y) - inner(x, ATy)) / max(usual, np.finfo(float).tiny))
-    # With y = Ax nothing cancels, so a wrong factor cannot pass by luck.
-    x, Ax = forward[0]
-    ATAx = _probed(operator, "adjoint", Ax)[1]
-    errors.append(abs(inner(Ax, Ax) - inner(x, ATAx)) / max(inner(Ax, Ax), np.finfo(float).tiny))
-    error = float(np.max(errors))
-    if not error <= tol:
-        raise ValueError(
-            f"the adjoint of {operator!r} is wrong: <Ax, y> and <x, A.T y> differ by a relative {error:.2g}"
-        )
-    return error

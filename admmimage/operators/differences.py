@@ -1,4 +1,4 @@
-"""Periodic finite differences."""
+"""Finite differences."""
 
 import itertools
 import math
@@ -10,7 +10,9 @@ import numpy as np
 from .. import checks
 from ..compute import Array, Shape, over_slabs
 from ..compute.compiled import stencil_adjoint, stencil_forward
-from .grid import ChannelAxis, Grid
+from .base import Operator
+from .elementwise import Mask
+from .grid import BOUNDARIES, ChannelAxis, Grid
 from .in_place import InPlaceOperator
 from .structure import Circulant
 
@@ -28,6 +30,7 @@ class Stencil(InPlaceOperator):
     ) -> None:
         grid = Grid.of(shape, channel_axis)
         dimensions = len(grid.spatial)
+        self.boundary = "periodic"
         self.spacing = checked_spacing(spacing, dimensions)
         components = self._components(list(np.eye(3, dtype=int)[3 - dimensions :]))
         super().__init__(grid, (len(components) * grid.channels, *grid.spatial))
@@ -45,7 +48,10 @@ class Stencil(InPlaceOperator):
             (2 * np.sin(np.pi * f) / h) ** 2 for f, h in zip(self.layout_grid.frequencies(), self.spacing, strict=True)
         ]
 
-    def gram(self) -> Circulant:
+    def gram(self) -> Circulant | None:
+        return self.gram_upper_bound() if self.boundary == "periodic" else None
+
+    def gram_upper_bound(self) -> Circulant:
         return Circulant(np.asarray(sum(self._symbols())) ** self._order, self.layout_grid)
 
     @cached_property
@@ -81,7 +87,7 @@ class Stencil(InPlaceOperator):
 
 
 class Gradient(Stencil):
-    """Periodic forward differences, (Dx)ₐ[p] = (x[p + eₐ] − x[p]) / spacingₐ, for each spatial axis a.
+    """Forward differences, (Dx)ₐ[p] = (x[p + eₐ] − x[p]) / spacingₐ, for each spatial axis a.
 
     The output has shape (dimensions × channels, *spatial). `L21() @ Gradient(shape)` is total variation.
 
@@ -89,12 +95,53 @@ class Gradient(Stencil):
         shape: The image's, with 1 to 3 spatial axes.
         channel_axis: The axis of colour, or None. "auto" takes the last of three axes if it is 1, 3 or 4 long.
         spacing: The distance between samples along each spatial axis; by default 1.
+        boundary: "periodic" wraps around. With "open" the difference across the edge is 0.
 
     >>> Gradient(4)([1.0, 2.0, 4.0, 8.0])
     array([[ 1.,  2.,  4., -7.]])
+    >>> Gradient(4, boundary="open")([1.0, 2.0, 4.0, 8.0])
+    array([[1., 2., 4., 0.]])
     """
 
     _order = 1
+
+    def __init__(
+        self,
+        shape: Shape | int,
+        channel_axis: ChannelAxis = "auto",
+        spacing: Sequence[float] | None = None,
+        boundary: str = "periodic",
+    ) -> None:
+        checks.choice("boundary", boundary, BOUNDARIES)
+        super().__init__(shape, channel_axis, spacing)
+        self.boundary = boundary
+
+    def _cleared_across_the_edge(self, y: Array) -> Array:
+        for axis, differences in enumerate(np.split(y, len(self.spacing)), 1):
+            np.moveaxis(differences, axis, 0)[-1] = 0
+        return y
+
+    def forward_to_buffer(self, x: Array, out: Array) -> None:
+        super().forward_to_buffer(x, out)
+        if self.boundary == "open":
+            self._cleared_across_the_edge(out)
+
+    def adjoint_to_buffer(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        y = self._cleared_across_the_edge(y.copy()) if self.boundary == "open" else y
+        super().adjoint_to_buffer(y, out, scale, add)
+
+    def split_at_selection(self) -> tuple[Operator, Operator] | None:
+        if self.boundary == "periodic":
+            return None
+        inside = self._cleared_across_the_edge(np.ones(self.out_shape, bool))
+        return Mask(inside), Gradient(self.in_shape, self.layout_grid.channel_axis, self.spacing)
+
+    @cached_property
+    def _norm(self) -> float:
+        if self.boundary == "periodic":
+            return super()._norm
+        axes = zip(self.layout_grid.spatial, self.spacing, strict=True)
+        return math.hypot(*(2 * math.sin(math.pi * (n - 1) / (2 * n)) / h for n, h in axes))
 
     def _components(self, steps: list[Array]) -> list[Taps]:
         return [[(e, 1 / h), (0 * e, -1 / h)] for e, h in zip(steps, self.spacing, strict=True)]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..compute import Array, Shape
-from .base import Operator
+from .base import Operator, on_each_part
 from .grid import Grid
 
 
@@ -17,11 +17,13 @@ class InPlaceOperator(Operator):
         super().__init__(grid.shape, out_shape)
         self.layout_grid = grid
 
+    @on_each_part
     def forward(self, x: Array) -> Array:
         out = self.zeroed_output(x.dtype)
         self._in_place("forward_to_buffer")(self, x, out)
         return out
 
+    @on_each_part
     def adjoint(self, y: Array) -> Array:
         out = self.layout_grid.zeros(y.dtype)
         self._in_place("adjoint_to_buffer")(self, y, out)

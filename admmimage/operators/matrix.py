@@ -1,6 +1,7 @@
 """Matrices as operators."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from .structure import Explicit
 
 
 class Matrix(Operator):
-    """y = A·ravel(x), for an array, a SciPy sparse matrix or a SciPy `LinearOperator` A.
+    """y = A·ravel(x), for an array, a SciPy sparse matrix or a SciPy `LinearOperator` A, real or complex.
 
     Args:
         matrix: A, of shape (rows, columns). The output has shape (rows,).
@@ -27,19 +28,21 @@ class Matrix(Operator):
     def __init__(self, matrix: Any, in_shape: Shape | int | None = None) -> None:
         stored = not hasattr(matrix, "rmatvec")
         self.adjoint_is_trusted = self.adjoint_is_trusted and stored
-        self.matrix = checked_matrix("the matrix", matrix) if stored else matrix
+        self.matrix = checked_matrix("the matrix", matrix, checks.finite_array) if stored else matrix
         rows, columns = self.matrix.shape
         super().__init__(columns if in_shape is None else in_shape, rows)
         if math.prod(self.in_shape) != columns:
             raise ValueError(f"the matrix has {columns} columns, which does not fit in_shape {self.in_shape}")
         self.dtype = precision(self.matrix.dtype)
+        self.makes_complex_values = np.dtype(self.matrix.dtype).kind == "c"
         self._transpose = self.matrix.T
 
     def forward(self, x: Array) -> Array:
         return self.matrix @ x.ravel()
 
     def adjoint(self, y: Array) -> Array:
-        return (self._transpose @ y).reshape(self.in_shape)
+        x = np.conj(self._transpose @ y.conj()) if self.makes_complex_values else self._transpose @ y
+        return x.reshape(self.in_shape)
 
     def gram(self) -> Explicit | None:
         return Explicit(self.matrix) if self.adjoint_is_trusted else None
@@ -52,16 +55,16 @@ def is_sparse(matrix: Any) -> bool:
     return hasattr(matrix, "tocsr")
 
 
-def checked_matrix(name: str, matrix: Any) -> Any:
+def checked_matrix(name: str, matrix: Any, check: Callable[[str, Any], Array] = checks.real_array) -> Any:
     """A finite floating-point matrix: a 2-D array, or a sparse one in CSR form."""
     if is_sparse(matrix):
         from scipy import sparse
 
         matrix = sparse.csr_array(matrix)
         if matrix.nnz:
-            checks.real_array(name, matrix.data)
+            check(name, matrix.data)
     else:
-        matrix = checks.real_array(name, matrix)
+        matrix = check(name, matrix)
     if matrix.ndim != 2 or 0 in matrix.shape:
         raise ValueError(f"{name} must have rows and columns, not shape {matrix.shape}")
-    return matrix if matrix.dtype in (np.float32, np.float64) else matrix.astype(np.float64)
+    return matrix if matrix.dtype in (np.float32, np.float64) or matrix.dtype.kind == "c" else matrix.astype(np.float64)

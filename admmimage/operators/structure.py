@@ -1,11 +1,13 @@
 """The structures that AᵀA can have. They decide how a solver treats its linear system."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, cast
 
 import numpy as np
 
-from ..compute import Array
+from .. import checks
+from ..compute import Array, Shape
 from .grid import Grid
 
 
@@ -26,10 +28,26 @@ class Diagonal:
 
 @dataclass(frozen=True, eq=False)
 class Circulant:
-    """AᵀA multiplies each channel's half spectrum (`numpy.fft.rfftn`) by `values`."""
+    """AᵀA is a periodic convolution: it multiplies the spectrum of x by `values`. That earns the solve by FFT.
+
+    Args:
+        values: |H|², for an operator that multiplies the spectrum by H. They are laid out as by `numpy.fft.fftn`, or
+            by `rfftn`. With one axis fewer than x, they serve each channel along its last or first axis.
+
+    >>> from admmimage.operators import Operator
+    >>> class Echo(Operator):
+    ...     def forward(self, x):
+    ...         return x + np.roll(x, 1)
+    ...     def adjoint(self, y):
+    ...         return y + np.roll(y, -1)
+    ...     def gram(self):
+    ...         return Circulant(abs(np.fft.fft([1, 1], self.in_shape[0])) ** 2)
+    >>> Echo(4).norm()
+    2.0
+    """
 
     values: Array
-    grid: Grid
+    grid: Grid = field(default=cast(Grid, None), repr=False)  # `on_grid` finds that of a user's
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +61,18 @@ Gram = Diagonal | Circulant | Explicit | None
 
 
 # What an operator's class says about its map, beyond `forward` and `adjoint`.
-_CLAIMS = "gram", "norm", "_norm", "gram_upper_bound", "convolution_spectrum", "as_stored_matrix", "T"
-_SHORTCUTS = "adjoint_is_trusted", "forward_to_buffer", "adjoint_to_buffer"
+_CLAIMS = (
+    "is_fourier_transform",
+    "gram",
+    "norm",
+    "_norm",
+    "rough_norm",
+    "gram_upper_bound",
+    "convolution_spectrum",
+    "as_stored_matrix",
+    "T",
+)
+_SHORTCUTS = "adjoint_is_trusted", "forward_to_buffer", "adjoint_to_buffer", "is_selection", "split_at_selection"
 
 
 def drop_stale_claims(cls: Any, root: Any) -> None:
@@ -53,6 +81,38 @@ def drop_stale_claims(cls: Any, root: Any) -> None:
     if parent.forward is not root.forward and (cls.forward, cls.adjoint) != (parent.forward, parent.adjoint):
         for name in {*_CLAIMS, *_SHORTCUTS} - set(vars(cls)):
             setattr(cls, name, vars(root)[name])
+
+
+def on_grid(gram: Circulant, shape: Shape) -> Circulant:
+    """With the half spectrum, and with the grid that its shape implies for an x of this shape."""
+    if isinstance(gram.grid, Grid):
+        return gram
+    values = checks.finite_array("the values of a Circulant", gram.values).real
+    axes = [None] if values.ndim == len(shape) else [-1, 0] if values.ndim == len(shape) - 1 > 0 else []
+    for grid in (Grid.of(shape, axis) for axis in axes):
+        *leading, last = grid.spatial
+        if values.shape in (grid.spatial, (*leading, last // 2 + 1)):
+            return Circulant(values[..., : last // 2 + 1], grid)
+    raise ValueError(f"a Circulant's values have shape {values.shape}, which is no spectrum of shape {shape}")
+
+
+def diagonal_of(values: Array) -> Diagonal:
+    """With one number, if all are the same."""
+    return Diagonal(float(values.flat[0]) if values.min() == values.max() else values)
+
+
+def summed(grams: Sequence[Any]) -> Gram:
+    """The structure of Σ AᵢᵀAᵢ, if that is diagonal or circulant."""
+    if all(isinstance(gram, Diagonal) for gram in grams):
+        return diagonal_of(np.asarray(sum(gram.values for gram in grams)))
+    return Circulant(sum(gram.values for gram in grams), grid) if (grid := shared_grid(grams)) else None
+
+
+def shared_grid(grams: Sequence[Gram]) -> Grid | None:
+    """The grid whose FFT diagonalises them all, if there is one."""
+    grids = {gram.grid for gram in grams if isinstance(gram, Circulant)}
+    diagonalised = all(isinstance(gram, Circulant) or multiple_of_identity(gram) is not None for gram in grams)
+    return grids.pop() if diagonalised and len(grids) == 1 else None
 
 
 def multiple_of_identity(gram: Gram) -> float | None:

@@ -1,7 +1,7 @@
 """`solve`, and what a solver of your own is built from.
 
-The methods are in `splitting`, `multiblock`, `stochastic` and `distributed`, and their linear systems in `systems`.
-`stopping` has the rule for `converged`. The names outside `__all__` serve the rest of the package.
+The methods are in `splitting`, `baselines`, `multiblock`, `stochastic` and `distributed`, and their linear systems in
+`systems`. `stopping` has the rule for `converged`. The names outside `__all__` serve the rest of the package.
 """
 
 from .loop import (

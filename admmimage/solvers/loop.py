@@ -75,6 +75,7 @@ class Solver:
 
     x: Any
     rho: Sequence[float] = ()
+    system_name: str | None = None
     tol = 1e-4
     max_iter = 5000
     advice = "check that each prox is right and that the problem is bounded below, or try another rho"
@@ -189,6 +190,7 @@ def run(solver: Solver, tol: float, max_iter: int, callback: Callback | None, re
         columns = map(np.array, zip(*rows, strict=True))
         history = dict(zip(("primal", "dual", "rho", "time", "objective"), columns, strict=False))
         x = solver.answer()
-        return Solution(x, len(rows), converged, history, solver.objective_of_answer(x), solver.state_to_resume())
+        last, memory = solver.objective_of_answer(x), solver.state_to_resume()
+        return Solution(x, len(rows), converged, history, last, memory, solver.system_name)
     finally:
         solver.release_resources()

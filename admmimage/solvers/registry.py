@@ -1,14 +1,17 @@
 """The solvers by name, and the one function that runs them."""
 
 import inspect
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
 from .. import checks
-from ..functions import Constrained, Function, Problem, as_problem
+from ..functions import Constrained, Denoiser, Function, Problem, as_problem
+from .complex_values import started
 from .loop import Callback, Solver, checked_callback, run
 from .solution import Solution
+from .table import Table
 
 # Each is imported when it is first used.
 _METHODS = {
@@ -31,6 +34,8 @@ _METHODS = {
     "row-splitting": "distributed.RowSplitting",
     "block-splitting": "distributed.BlockSplitting",
     "decentralized": "distributed.Decentralized",
+    "pdhg": "baselines.PDHG",
+    "fista": "baselines.FISTA",
 }
 
 SOLVERS = tuple(_METHODS)
@@ -48,6 +53,7 @@ def solve(
     seed: int = 0,
     callback: Callback | None = None,
     record_objective: bool = False,
+    verbose: bool = False,
     **options: Any,
 ) -> Solution:
     """Minimise Σ wᵢ fᵢ(Aᵢx), or a `Constrained` problem.
@@ -55,24 +61,27 @@ def solve(
     On a convex problem at a `tol` of 1e-3 or less, a built-in solver says `converged` only if the objective of the x
     that it returns is within 1% of the optimum, or within rounding of it. Otherwise that means only small residuals.
 
-    Each method's iteration and source are in `help("admmimage.solvers.splitting")`, and likewise in `multiblock`,
-    `stochastic` and `distributed`.
+    Each method's iteration and source are in `help("admmimage.solvers.splitting")`, and likewise in `baselines`,
+    `multiblock`, `stochastic` and `distributed`.
+
+    Complex data, operators or `x0` make x complex.
 
     Args:
         problem: A function, a sum of terms, or a `Constrained` problem.
         solver: A name in `SOLVERS`, or a subclass of `Solver`.
         tol: The bound on the relative residuals; by default 1e-4.
-        max_iter: The most iterations; by default 5000, or fewer epochs for the stochastic solvers.
+        max_iter: The most iterations; by default 5000, or fewer for the stochastic solvers and with a `Denoiser`.
         x0: The start: an array, or an earlier solution, whose multipliers are taken over too. By default zeros.
         rho: The first penalty, or a number or None for each term. By default it comes from the problem's scale.
         relaxation: The length of a step, between 0 and 2, where 1 is the plain method. Each has its own default.
         seed: Decides the draws of the solvers that make any.
         callback: Called with a `State` after each iteration. Returning true stops the run.
         record_objective: Whether to add "objective" to the history.
+        verbose: Whether to print a table of the iterations, whose rows grow sparser.
         **options: Those below that the solver takes. Any other raises TypeError, which lists them.
 
     Other Parameters:
-        adapt (bool): False keeps the penalties fixed. For all but the stochastic solvers.
+        adapt (bool): False keeps the penalties fixed. For all but "fista" and the stochastic solvers.
         growth (float): Multiplies every penalty after each iteration, in place of adapting, which makes a problem
             that is not convex settle. For "admm", "douglas-rachford", "linearized" and the Bregman solvers.
         transfer (bool): Optimisation transfer in place of a factorisation or conjugate gradients. For the same.
@@ -101,21 +110,38 @@ def solve(
     is_constrained = isinstance(problem, Constrained)
     method = method_for("many-block" if is_constrained and solver == "admm" else solver)
     tol = method.tol if tol is None else checks.number("tol", tol, 0)
-    max_iter = method.max_iter if max_iter is None else checks.count("max_iter", max_iter)
+    max_iter = None if max_iter is None else checks.count("max_iter", max_iter)
     checked_callback(callback)
 
     accepted = options_of(method)
-    given = {"x0": x0, "rho": rho, "relaxation": relaxation, "seed": seed if "seed" in accepted else None}
+    given: dict[str, Any] = {
+        "x0": x0,
+        "rho": rho,
+        "relaxation": relaxation,
+        "seed": seed if "seed" in accepted else None,
+    }
+    given["verbose"] = verbose if verbose and "verbose" in accepted else None  # a user's solver may have its own
     options |= {name: value for name, value in given.items() if value is not None}
     if unknown := [name for name in options if name not in accepted]:
         raise TypeError(f"the solver {solver!r} has no option {unknown[0]!r}; it has {', '.join(accepted)}")
-    return run(
-        method(problem if isinstance(problem, Constrained) else as_problem(problem), **options),
-        tol,
-        max_iter,
-        callback,
-        record_objective,
-    )
+    problem = problem if isinstance(problem, Constrained) else as_problem(problem)
+    running = started(method, problem, options)
+    table = Table(callback) if verbose and "verbose" not in accepted else None
+    solution = run(running, tol, max_iter or running.max_iter, table or callback, record_objective)
+    if table:
+        table.finish(solution)
+    if max_iter is None and solution.iterations == Solver.max_iter and _has_denoiser(problem):
+        warnings.warn(
+            f"the run with a Denoiser had not settled after {solution.iterations} iterations, and may have drifted:"
+            " give a small max_iter, or use 'admm' and leave rho and adapt out",
+            stacklevel=2,
+        )
+    return solution
+
+
+def _has_denoiser(problem: Problem | Constrained) -> bool:
+    sums = problem.functions if isinstance(problem, Constrained) else [problem]
+    return any(isinstance(term.function, Denoiser) for part in sums for term in part.terms)
 
 
 def method_for(solver: str | type[Solver]) -> type[Solver]:

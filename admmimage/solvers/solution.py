@@ -20,6 +20,8 @@ class Solution:
         converged: Whether the run met `tol`. `solve` says what that promises.
         history: Arrays with a row for each iteration: the relative residuals "primal" and "dual", the penalties "rho",
             the "time" in seconds and, if it was asked for, the "objective".
+        system: The method of the linear system in each iteration: "division", "fft", "block-fft", "cholesky",
+            "woodbury", "banded", "conjugate-gradients" or "transfer". None for a solver that holds no such system.
 
     >>> from admmimage import solve
     >>> from admmimage.functions import L1, SquaredL2
@@ -34,6 +36,7 @@ class Solution:
     history: History = field(repr=False)
     stored_objective: float | Callable[[Any], float] = field(repr=False)  # a function of x, if it is put off
     resume_from: Any = field(default=None, repr=False)
+    system: str | None = None
 
     @cached_property
     def objective(self) -> float:

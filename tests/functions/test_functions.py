@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from admmimage.functions import L1, L21, Box, Equal, L2Ball, Poisson, SquaredL2
+from admmimage.functions import L1, L2, L21, Box, Equal, Huber, L1Ball, L2Ball, Poisson, SquaredL2
 from admmimage.operators import Gradient, Matrix
 
 V = 1 + 2 * np.random.default_rng(0).standard_normal((3, 8))
@@ -37,6 +37,12 @@ CASES = {
     "squares saturated": (SquaredL2(B, saturation=LIMITS), lambda z: [cp.sum(cp.square(misfit(z))) / 2]),
     "l21": (L21(), lambda z: [cp.sum(cp.norm(z, 2, axis=0))]),
     "poisson with holes": (Poisson(HOLES), lambda z: [poisson(z, SEEN), z[SEEN] >= 0]),
+    "huber": (Huber(0.7), lambda z: [cp.sum(cp.huber(z, 0.7)) / 2]),
+    "huber with holes": (2 * Huber(0.3, HOLES), lambda z: [cp.sum(cp.huber((z - B)[SEEN], 0.3))]),
+    "length": (9 * L2(), lambda z: [9 * cp.norm(z, "fro")]),
+    "length with holes": (L2(HOLES), lambda z: [cp.norm((z - B)[SEEN])]),
+    "l1 ball": (L1Ball(5), lambda z: [0, cp.sum(cp.abs(z)) <= 5]),
+    "roomy l1 ball": (L1Ball(500), lambda z: [0, cp.sum(cp.abs(z)) <= 500]),
     "box": (Box(0, 1), lambda z: [0, z >= 0, z <= 1]),
     "half line": (Box(high=1), lambda z: [0, z <= 1]),
     "equal with holes": (Equal(HOLES), lambda z: [0, z[SEEN] == B[SEEN]]),
@@ -69,6 +75,12 @@ def test_single_precision_awkward_arrays_and_pickling(f, model):
     assert np.isfinite(f(found))
     for step in (1e-30, 1e30):
         assert np.isfinite(f.prox(v, step)).all()
+
+
+@pytest.mark.parametrize("f", [f for f, _ in CASES.values() if f.prox_is_separable])
+def test_a_step_for_each_element(f):
+    steps = np.resize([0.05, 1.7], V.shape)
+    assert_allclose(f.prox_by_element(V, steps), np.where(steps < 1, f.prox(V, 0.05), f.prox(V, 1.7)), atol=1e-12)
 
 
 def test_saturated_poisson_matches_a_search():

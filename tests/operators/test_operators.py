@@ -6,8 +6,9 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import ndimage, sparse
+from scipy import ndimage, signal, sparse
 from scipy.sparse.linalg import aslinearoperator
+from skimage.transform import radon
 
 from admmimage.operators import (
     Blur,
@@ -20,6 +21,10 @@ from admmimage.operators import (
     Linear,
     Mask,
     Matrix,
+    Multiply,
+    Radon,
+    Slice,
+    Stack,
     check_adjoint,
 )
 
@@ -78,7 +83,7 @@ def _cases():
     yield "row kernel", *blur((3,), shape)
     yield "colour by default", Blur(kernel, (7, 6, 3)), lambda x: ndimage.convolve(x, kernel[..., None], mode="wrap")
     yield "identity", Identity(shape), lambda x: x
-    yield "mask", Mask(255 * keep), lambda x: keep * x
+    yield "mask", Mask(keep.astype(int)), lambda x: keep * x
     yield "colour mask", Mask(keep, (7, 6, 3)), lambda x: keep[..., None] * x
     yield "dense", A, lambda x: a @ x.ravel()
     yield "sparse", Matrix(thin), lambda x: thin @ x
@@ -101,6 +106,26 @@ def _cases():
     yield "matrix of mask", A @ M, lambda x: a @ (keep * x).ravel()
     yield "blur transposed", Blur(K.psf, shape).T, lambda x: ndimage.correlate(x, K.psf, mode="wrap")
     yield "matrix transposed", A.T, lambda y: (a.T @ y).reshape(shape)
+    weights, angles = normal(shape).astype(np.float32), [0, 45, 90, 111.1, -30, 400]
+    for name, index in {"steps": np.s_[1::2, ::-3], "row": 2, "booleans": keep, "repeats": [0, 3, 0]}.items():
+        yield f"slice of {name}", Slice(shape, index), lambda x, index=index: x[index]
+    yield "multiply", Multiply(weights), lambda x: weights * x
+    yield "weighted slice", Slice(shape, np.s_[::2]) @ Multiply(weights), lambda x: (weights * x)[::2]
+    yield "stacked blurs", Stack([K, L, Identity(shape)]), lambda x: np.stack([k(x), other(x), x])
+    yield "stack", Stack([M @ K, Multiply(weights)]), lambda x: np.stack([keep * k(x), weights * x])
+    yield "open blur", Blur(kernel, shape, boundary="open"), lambda x: signal.convolve(x, kernel, "valid")
+    yield (
+        "open colour",
+        Blur(kernel, (7, 6, 3), boundary="open"),
+        lambda x: signal.convolve(x, kernel[..., None], "valid"),
+    )
+    yield (
+        "open gradient",
+        Gradient(shape, boundary="open"),
+        lambda x: [np.diff(x, 1, a, append=x.take([-1], a)) for a in (0, 1)],
+    )
+    for sides in [(7, 7), (8, 5), (1, 6)]:
+        yield f"radon {sides}", Radon(sides, angles), lambda x: radon(x, angles, circle=False)
     yield "laplacian", D.T @ D, lambda x: -ndimage.laplace(x, mode="wrap")
 
 
@@ -173,6 +198,17 @@ def test_algebra_keeps_structure(structure, names):
     assert [type(CASES[name][0].gram()) for name in names] == [structure] * len(names)
 
 
+def test_a_mask_warns_of_weights():
+    with pytest.warns(UserWarning, match="Multiply"):
+        assert_array_equal(Mask([0.5, 0, 255])([1.0, 2.0, 3.0]), [1, 0, 3])
+
+
+@each
+def test_a_complex_array_is_taken_part_by_part(A, formula):
+    a, b = np.random.default_rng(3).standard_normal((2, *A.in_shape))
+    assert_allclose(A(a + 1j * b), A(a) + 1j * A(b), atol=1e-10)
+
+
 def test_an_array_after_the_matrix_sign_is_applied():
     assert_array_equal(Gradient(3) @ np.array([1, 2, 4], np.uint8), [[1, 2, -3]])
 
@@ -190,6 +226,13 @@ def test_an_array_after_the_matrix_sign_is_applied():
         (lambda: Gradient((4, 4), spacing=[1]), "spacing"),
         (lambda: Blur(np.ones((3, 3)), 9), "dimensions"),
         (lambda: Blur([1, np.inf], 9), "infinite"),
+        (lambda: Blur([1, 1, 1], 2, boundary="open"), "larger than the image"),
+        (lambda: Gradient(4, boundary="mirror"), "boundary"),
+        (lambda: Slice(4, np.s_[:, 1]), "does not fit"),
+        (lambda: Slice(4, np.s_[2:2]), "with elements"),
+        (lambda: Stack([Identity(3), Identity(4)]), "cannot stack"),
+        (lambda: Radon((3, 3, 3), [0]), "height, width"),
+        (lambda: Multiply([1, np.nan]), "NaN"),
         (lambda: Mask([1, 0], (3, 3)), "mask has shape"),
         (lambda: Matrix([[1, np.nan]]), "NaN"),
         (lambda: Matrix(np.eye(3), (2, 2)), "columns"),

@@ -49,6 +49,32 @@ def test_z0_needs_an_entry_for_each_term():
         ai.solve(LASSO, z0=[None])
 
 
+def test_pdhg():
+    F, sigma = np.diff(EYE, axis=0), (RHO, 0.5)
+    problem = 0.3 * L1() + L1(b) @ Matrix(A) + 0.2 * SquaredL2() @ Matrix(F)
+    tau = 0.99 / (sigma[0] * np.linalg.norm(A, 2) ** 2 + sigma[1] * np.linalg.norm(F, 2) ** 2)
+    x, y, w = np.ones(4), np.zeros(12), np.zeros(3)
+    for found in iterates(problem, "pdhg", x0=x, rho=[None, *sigma], adapt=False):
+        old, x = x, soft(x - tau * (A.T @ y + F.T @ w), 0.3 * tau)
+        y = np.clip(y + sigma[0] * (A @ (2 * x - old) - b), -1, 1)
+        w = (w + sigma[1] * F @ (2 * x - old)) / (1 + sigma[1] / 0.2)
+        assert_allclose(found, x, atol=1e-8)
+
+
+def test_fista_through_a_restart():
+    seen, L = [], np.linalg.norm(A, 2) ** 2
+    ai.solve(LASSO, "fista", tol=0, max_iter=15, callback=lambda state: seen.append(state.x))
+    x, y, t, restarts = np.zeros(4), np.zeros(4), 1, 0
+    for found in seen:
+        old, x = x, soft(y - A.T @ (A @ y - b) / L, 0.3 / L)
+        if (y - x) @ (x - old) > 0:
+            t, restarts = 1, restarts + 1
+        t_old, t = t, (1 + np.sqrt(1 + 4 * t**2)) / 2
+        y = x + (t_old - 1) / t * (x - old)
+        assert_allclose(found, x, atol=1e-10)
+    assert restarts
+
+
 def test_bregman():
     beta, x, z, u = 0.5, np.zeros(4), np.zeros(4), np.zeros(4)
     metric = A.T @ A + RHO * EYE

@@ -12,7 +12,8 @@ from admmimage.operators import Blur, Linear, Matrix, check_adjoint
 from admmimage.solvers import SOLVERS
 
 ROWS, COLUMNS = 30, 8
-SAMPLING = {"stochastic", "sag", "svrg", "svrg-bb"}
+SUITED = {name: ["lasso", "fused", "squares"] for name in ("stochastic", "sag", "svrg", "svrg-bb")}
+SUITED["fista"] = ["lasso", "squares"]
 TWISTS = ["plain", "units", "offset", "outlier", "heavy", "light", "columns"]
 FORMS = ["lasso", "fused", "robust", "pinned", "squares"]
 
@@ -58,7 +59,7 @@ def drawn(form, twist, seed):
 
 
 def runs(solver, twist, seed=0, **options):
-    for form in ["lasso", "fused", "squares"] if solver in SAMPLING else FORMS:
+    for form in SUITED.get(solver, FORMS):
         problem, best, excess = drawn(form, twist, seed)
         found = ai.solve(problem, solver, **options)
         yield form, found, abs(found.objective - best) / (best - excess)
@@ -69,6 +70,13 @@ def runs(solver, twist, seed=0, **options):
 def test_converged_means_within_one_percent(solver, twist):
     for form, found, error in runs(solver, twist, tol=1e-3, max_iter=60):
         assert type(found.converged) is bool
+        assert not found.converged or error < 0.01, form
+
+
+@pytest.mark.parametrize("twist", TWISTS[1:])
+@pytest.mark.parametrize("solver", ["pdhg", "fista"])
+def test_the_baselines_keep_the_promise_in_long_runs(solver, twist):
+    for form, found, error in runs(solver, twist, tol=1e-3, max_iter=600):
         assert not found.converged or error < 0.01, form
 
 

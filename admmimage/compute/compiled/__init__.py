@@ -9,6 +9,7 @@ from .logistic import prox_margins
 from .patches import improve_matches, vote
 from .pixel_histories import refit_pixels
 from .proxes import prox_rows
+from .rays import back_project, project
 from .smoothing import smooth
 from .stencils import IDENTITY_TAPS, scale_into, stencil_adjoint, stencil_forward
 from .term_pass import HAND_OUT, TAKE_IN, advance_rows, rescale_multiplier
@@ -21,9 +22,11 @@ __all__ = [
     "Loss",
     "add_frame_rows",
     "advance_rows",
+    "back_project",
     "compare_frames",
     "improve_matches",
     "light_frame",
+    "project",
     "prox_margins",
     "prox_rows",
     "proxes",

@@ -1,7 +1,8 @@
-"""Operators into another domain: block DCTs, wavelets and samples of the spectrum."""
+"""Operators into another domain: block DCTs, wavelets, the spectrum and the sinogram."""
 
 from .dct import BlockDCT
-from .fourier import FourierSampling
+from .fourier import Fourier, FourierSampling
+from .radon import Radon
 from .wavelet import StationaryWavelet, Wavelet
 
-__all__ = ["BlockDCT", "FourierSampling", "StationaryWavelet", "Wavelet"]
+__all__ = ["BlockDCT", "Fourier", "FourierSampling", "Radon", "StationaryWavelet", "Wavelet"]

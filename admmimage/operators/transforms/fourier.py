@@ -1,13 +1,46 @@
-"""Samples of an image's spectrum, as in magnetic resonance imaging."""
+"""An image's spectrum and samples of it, as in magnetic resonance imaging."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import checks
-from ...compute import Array
+from ...compute import Array, Shape, thread_count
 from ..base import Operator
 from ..grid import Grid
-from ..structure import Circulant
+from ..structure import Circulant, Diagonal
+
+
+class Fourier(Operator):
+    """y = `numpy.fft.fftn(x, norm="ortho")`, over all axes. It is unitary, and it makes a problem's x complex.
+
+    `Multiply(keep) @ Fourier(shape)` samples the spectrum. For an x that is real, there is `FourierSampling`.
+
+    Args:
+        shape: The shape of x. Frequency zero is at index 0 of the output.
+
+    >>> Fourier(4)([1.0, 2.0, 3.0, 4.0]) + 0
+    array([ 5.+0.j, -1.+1.j, -1.+0.j, -1.-1.j])
+    """
+
+    adjoint_is_trusted = True
+    makes_complex_values = True
+    is_fourier_transform = True
+
+    def __init__(self, shape: Shape | int) -> None:
+        super().__init__(shape)
+
+    def forward(self, x: Array) -> Array:
+        from scipy import fft
+
+        return fft.fftn(x, norm="ortho", workers=thread_count())
+
+    def adjoint(self, y: Array) -> Array:
+        from scipy import fft
+
+        return fft.ifftn(y, norm="ortho", workers=thread_count())
+
+    def gram(self) -> Diagonal:
+        return Diagonal(1.0)
 
 
 class FourierSampling(Operator):
@@ -33,6 +66,8 @@ class FourierSampling(Operator):
         super().__init__(self.keep.shape, (2, int(np.count_nonzero(self.keep))))
 
     def forward(self, x: Array) -> Array:
+        if np.iscomplexobj(x):
+            raise TypeError("FourierSampling takes real images: for complex ones, use Multiply(keep) @ Fourier(shape)")
         samples = np.fft.fftn(x, norm="ortho")[self.keep]
         return np.stack([samples.real, samples.imag])
 

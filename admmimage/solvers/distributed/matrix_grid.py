@@ -37,6 +37,8 @@ class BlockSplitting(Consensus):
         Wen Zaiwen, The alternating direction method of multipliers, lecture notes, Peking University.
     """
 
+    takes_complex_values = False
+
     def __init__(self, problem: Problem, blocks: tuple[int, int] = (2, 2), **options: Any) -> None:
         if np.shape(blocks) != (2,):
             raise ValueError(f"blocks must be a pair (rows, columns), not {blocks!r}")

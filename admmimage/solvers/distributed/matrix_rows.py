@@ -22,6 +22,8 @@ class RowSplitting(Consensus):
         Wen Zaiwen, The alternating direction method of multipliers, lecture notes, Peking University.
     """
 
+    takes_complex_values = False
+
     def __init__(self, problem: Problem, blocks: int = 4, **options: Any) -> None:
         self.blocks = checks.count("blocks", blocks)
         super().__init__(problem, **options)

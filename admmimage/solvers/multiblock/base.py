@@ -40,6 +40,7 @@ class Blocks(Certified):
         self.variables = [variable for block in self.blocks for variable in block]
         if isinstance(x0, Solution) and isinstance(x0.resume_from, Memory):
             self._resume(x0.resume_from, keep_penalties=rho is None)
+        self.system_name = ", ".join(dict.fromkeys(v.system_name for v in self._own if v.system_name)) or None
         dead_band = max(variable.dead_band for variable in self.variables)
         self._balances = [Balance(tie.rho, dead_band, tie.guess) for tie in self.ties if adapt]
         self._iteration, self._gap, self._early_gap = 0, 0.0, 0.0

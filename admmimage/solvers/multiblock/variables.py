@@ -30,6 +30,7 @@ class Variable:
     """Its cost is the sum of `squares` and of one `term` on x itself, if there is one."""
 
     is_linearized = False
+    system_name: str | None = None
     dead_band = 1.0
 
     def __init__(self, x: Array, squares: list[Square], term: Term | None) -> None:
@@ -53,7 +54,7 @@ class BySystem(Variable):
     def __init__(self, x: Array, squares: list[Square]) -> None:
         super().__init__(x, squares, None)
         self._system = system_for(x, squares)
-        self.dead_band = self._system.dead_band
+        self.system_name, self.dead_band = self._system.name, self._system.dead_band
         # A slope along which nothing curves has no least point, and a singular system would not say so.
         self._gradient = zeros_like(x) if any(isinstance(square, Slope) for square in squares) else None
 
@@ -127,7 +128,7 @@ class Linearized(ByProx):
 
 def _uniform_gram(operator: Operator) -> float | None:
     """c if AᵀA = cI. A matrix does not state that, but a random vector shows it."""
-    if (stated := multiple_of_identity(operator.gram())) is not None:
+    if (stated := multiple_of_identity(operator.checked_gram())) is not None:
         return stated
     v = np.random.default_rng(0).standard_normal(operator.in_shape)
     product = np.asarray(operator.adjoint(operator.forward(v)))

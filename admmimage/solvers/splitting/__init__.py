@@ -6,7 +6,7 @@ The other families build on their base, their terms and their penalties.
 from .admm import ADMM
 from .base import LARGEST_GROWTH, RELAXATION, Splitting, first_iterate, is_quadratic
 from .douglas_rachford import DouglasRachford
-from .linearized import Linearized
+from .linearized import Linearized, ProximalGradient
 from .penalties import Balance, first_penalties, gain
 from .terms import Ax, Quadratic, Split, Tangent, u, z, z_new
 
@@ -18,6 +18,7 @@ __all__ = [
     "Balance",
     "DouglasRachford",
     "Linearized",
+    "ProximalGradient",
     "Quadratic",
     "Split",
     "Splitting",

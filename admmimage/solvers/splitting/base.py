@@ -10,20 +10,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import checks
-from ...compute import Array, aligned_zeros, norm, precision, thinned
+from ...compute import Array, aligned_zeros, inner, norm, precision, thinned
 from ...functions import Fidelity, Problem, SquaredL2, Term, probe_prox
-from ...operators import Identity, check_adjoint
+from ...operators import Identity, check_adjoint, check_gram
 from ..loop import Residuals
 from ..residuals import Meter, Norms, Reading
 from ..solution import Solution
 from ..stopping import Certified, Evidence
 from ..systems import Square, System, system_for
-from .penalties import Balance, first_penalties
+from .annealing import annealed_stiffness
+from .penalties import PICTURE_WAIT, Balance, first_penalties, gain, picture_penalty, share_missing
+from .selections import StandIn, stand_ins
 from .terms import Quadratic, Split, Tangent
 
 RELAXATION = 1.7  # Wen's lecture notes give 1.5 to 1.8 as the fastest
 LARGEST_GROWTH = 1e8  # of a growing penalty; a margin that keeps it finite
 _ADJOINT_TOL = 1e-3  # a margin that lets an operator work in single precision
+_FAINT = 1e-3  # an operator that answers a flat picture so faintly tells nothing of its level
+_PICTURE_SIDE = 32  # pixels
 _SIZE_SAMPLE = 2000  # elements of x, whose norm is needed only roughly
 
 
@@ -40,6 +44,7 @@ def first_iterate(problem: Problem, x0: Any) -> Array:
     operators = [term.operator for term in problem.terms if term.operator]
     for operator in (operator for operator in operators if not operator.adjoint_is_trusted):
         check_adjoint(operator, tol=_ADJOINT_TOL)
+        check_gram(operator, tol=_ADJOINT_TOL)
     for term in problem.terms:
         probe_prox(term.function, term.operator.out_shape if term.operator else shape)
     arrays = [start, *operators, *(term.function.compared_data() for term in problem.terms)]
@@ -53,6 +58,16 @@ def first_iterate(problem: Problem, x0: Any) -> Array:
 
 def is_quadratic(term: Term) -> bool:
     return type(term.function) is SquaredL2 and term.function.is_plain_quadratic()
+
+
+def _level(terms: Sequence[Term], x: Array) -> float:
+    """The flat picture that best fits data with holes, which fill slowly from a start at 0."""
+    for term in filter(share_missing, terms):
+        data, flat = np.asarray(term.function.compared_data()), np.ones_like(x)
+        image = np.where(np.isnan(data), 0, term.operator.forward(flat) if term.operator else flat)
+        if norm(image) > _FAINT * gain(term) * norm(flat):
+            return inner(image, np.nan_to_num(data)) / inner(image, image)
+    return 0.0
 
 
 def _with_center(term: Term, square: Square | None) -> Term:
@@ -84,8 +99,14 @@ class Splitting(Certified):
         adapt = adapt and self.growth == 1
         self.x = first_iterate(problem, x0)
         self.note_start(self.x)
-        penalties = first_penalties(problem.terms, self.x, rho)
-        terms = [(term, penalty) for term, penalty in zip(problem.terms, penalties, strict=True) if term.weight]
+        self._stand_ins = {} if transfer else self._stand_ins_for(problem.terms)
+        self._terms = [self._stand_ins[term].term if term in self._stand_ins else term for term in problem.terms]
+        self._schedule = annealed_stiffness(self._terms, self.x) if adapt and rho is None else []
+        if self._schedule:
+            self.max_iter, adapt = len(self._schedule), False
+        firsts = [self._schedule[0] / gain(term) ** 2 for term in self._terms] if self._schedule else rho
+        penalties = first_penalties(self._terms, self.x, firsts)
+        terms = [(term, penalty) for term, penalty in zip(self._terms, penalties, strict=True) if term.weight]
         if not terms:
             raise ValueError("every term of the problem has weight 0")
         self._squares = dict(self._squares_of(terms))
@@ -93,24 +114,41 @@ class Splitting(Certified):
         self.parts = [square for square in squares if isinstance(square, Split | Tangent)]
         self.splits = [square for square in squares if isinstance(square, Split)]
         self.system = self._system(squares, transfer)
+        self.system_name = self.system.name
 
+        is_guessed_well = adapt and rho is None and self._guess_as_for_a_picture()
+        if x0 is None and (is_guessed_well or self._schedule):
+            self.x += _level(self._terms, self.x)
         is_moved = self._start(z0 or [None] * len(problem.terms))
-        resumed = isinstance(x0, Solution) and self._resume(x0.resume_from, keep_penalties=rho is None)
+        resumed = isinstance(x0, Solution) and self._resume(x0.resume_from, keep_penalties=firsts is None)
         # With z = Ax and u = 0 the first x step would only give x back.
         self._x_is_best = self.system.is_exact and not (resumed or is_moved) and len(self.splits) == len(squares)
-        guesses = dict(zip(problem.terms, first_penalties(problem.terms, self.x, None), strict=True))
-        self._balances = [Balance(s.rho, self.system.dead_band, guesses[s.term]) for s in self.splits if adapt]
-        stiffness = sum(guesses[term] * (term.operator.norm() if term.operator else 1) ** 2 for term, _ in terms)
-        unsplit = sum(square.rho * square.operator.norm() ** 2 for square in squares if isinstance(square, Quadratic))
+        guesses = dict(zip(self._terms, first_penalties(self._terms, self.x, None), strict=True))
+        wait = PICTURE_WAIT if is_guessed_well else 1
+        self._balances = [Balance(s.rho, self.system.dead_band, guesses[s.term], wait) for s in self.splits if adapt]
+        stiffness = sum(guesses[term] * (term.operator.rough_norm if term.operator else 1) ** 2 for term, _ in terms)
+        unsplit = sum(s.rho * s.operator.rough_norm**2 for s in squares if isinstance(s, Quadratic))
         self._meter, self._defect = Meter(problem, self.x, stiffness, unsplit), 0.0
         self._largest_penalties = [LARGEST_GROWTH * split.rho for split in self.splits]
+
+    def _guess_as_for_a_picture(self) -> bool:
+        """Where an iteration is dear or data are missing, a poor start costs the most."""
+        is_picture = sum(side >= _PICTURE_SIDE for side in self.x.shape) >= 2
+        if not (is_picture and (self._stand_ins or self.system.is_dear)):
+            return False
+        for split in self.splits:
+            split.rho = picture_penalty(split.term, split.rho)
+        return True
 
     def _start(self, z0: Sequence[ArrayLike | None]) -> bool:
         """z = Ax unless it is given, and u = 0. Returns whether any z was given."""
         if len(z0) != len(self.problem.terms):
             raise ValueError(f"z0 needs an array or None for each of the {len(self.problem.terms)} terms")
-        squares = (self._squares.get(term) for term in self.problem.terms)
-        given = {split: z for split, z in zip(squares, z0, strict=True) if z is not None and isinstance(split, Split)}
+        given = {
+            split: self._stand_ins[stated].widened(z, self.x) if stated in self._stand_ins else z
+            for stated, split, z in zip(self.problem.terms, map(self._squares.get, self._terms), z0, strict=True)
+            if z is not None and isinstance(split, Split)
+        }
         if not self.system.is_exact or any(part.needs_image and part not in given for part in self.parts):
             self.system.refresh_images()
         for part in self.parts:
@@ -119,6 +157,9 @@ class Splitting(Certified):
             else:
                 part.start()
         return bool(given)
+
+    def _stand_ins_for(self, terms: Sequence[Term]) -> dict[Term, StandIn]:
+        return stand_ins(terms, self.x.dtype)
 
     def _squares_of(self, terms: list[tuple[Term, float]]) -> list[tuple[Term, Square]]:
         absorb = not all(is_quadratic(term) for term, _ in terms)
@@ -135,7 +176,7 @@ class Splitting(Certified):
 
     @property
     def rho(self) -> Sequence[float]:  # type: ignore[override]
-        return [square.rho if (square := self._squares.get(term)) else 0.0 for term in self.problem.terms]
+        return [square.rho if (square := self._squares.get(term)) else 0.0 for term in self._terms]
 
     def minimise_over_x(self) -> None:
         """x = argmin Σ ρᵢ/2 ‖Aᵢx − zᵢ + uᵢ‖²."""
@@ -153,25 +194,37 @@ class Splitting(Certified):
                 split.set_penalty(balance.next_penalty(split.rho, *split.sample(), reach))
         for split, limit in zip(self.splits, self._largest_penalties, strict=True):
             split.set_penalty(min(self.growth * split.rho, limit) if self.growth > 1 else split.rho)
+        if len(self._schedule) > 1:
+            del self._schedule[0]
+            for split in self.splits:
+                split.set_penalty(self._schedule[0] / gain(split.term) ** 2)
         return residuals
 
     def _residuals(self, norms: list[Norms]) -> Residuals:
-        readings = [Reading(n, p.rho, p.operator.norm() or 1.0) for p, n in zip(self.parts, norms, strict=True)]
+        readings = [Reading(n, p.rho, p.operator.rough_norm or 1.0) for p, n in zip(self.parts, norms, strict=True)]
         sample = thinned(self.x, _SIZE_SAMPLE)  # the images alone miss what the operators cannot see
         x_size = norm(sample) * math.sqrt(self.x.size / sample.size)
         residuals = self._meter.residuals(readings, self._defect, x_size)
-        if self.growth > 1 and not all(term.function.is_convex for term in self.problem.terms):
+        if (self.growth > 1 or self._schedule) and not all(term.function.is_convex for term in self.problem.terms):
             # No minimum can be certified here, only that the iterates have settled.
             return residuals._replace(dual=self._meter.unrest(readings, x_size))
         return residuals
 
+    def judged_terms(self) -> Sequence[Term]:
+        return [self._stand_ins[term].judged if term in self._stand_ins else term for term in self.problem.terms]
+
     def evidence(self) -> Evidence:
-        squares = map(self._squares.get, self.problem.terms)
-        return Evidence(self.x, [square.rho * square.u if isinstance(square, Split) else None for square in squares])
+        multipliers = []
+        for stated, square in zip(self.problem.terms, map(self._squares.get, self._terms), strict=True):
+            multiplier = square.rho * square.u if isinstance(square, Split) else None
+            is_stood_in = multiplier is not None and stated in self._stand_ins
+            multipliers.append(self._stand_ins[stated].narrowed(multiplier) if is_stood_in else multiplier)
+        return Evidence(self.x, multipliers)
 
     def answer(self) -> Array:
         """x, with the exact zeros that a prox on x itself makes, and within the constraints on x itself."""
-        direct = [split for split in self.splits if split.is_identity and split.term.function.lipschitz is None]
+        stated = (split for split in self.splits if split.term in self.problem.terms)
+        direct = [split for split in stated if split.is_identity and split.term.function.lipschitz is None]
         x = next((split.z for split in direct if not split.term.function.is_constraint), self.x)
         for term in self.problem.terms:
             if term.weight and term.function.is_constraint and (not term.operator or type(term.operator) is Identity):
@@ -183,7 +236,7 @@ class Splitting(Certified):
 
     def objective_of_answer(self, answer: Array) -> float | Callable[[Any], float]:
         """A picture takes few iterations, and its objective costs several, so that waits until it is read."""
-        if answer.dtype != np.float32 or answer.ndim < 2:
+        if answer.dtype != np.float32 or answer.ndim < 2 or self._stand_ins:
             return super().objective_of_answer(answer)
         return Problem(tuple(_with_center(term, self._square_of(term)) for term in self.problem.terms)).objective_at
 

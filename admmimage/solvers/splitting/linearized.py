@@ -1,5 +1,6 @@
 """Linearised ADMM, which needs no linear solve."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from ...compute import Array, norm, zeros_like
 from ...functions import Problem, Term
 from ..systems import Square, System
 from .admm import ADMM
+from .selections import StandIn
 from .terms import Ax, Split, Tangent
 
 
@@ -29,6 +31,9 @@ class Linearized(ADMM):
         self._direct: Term | None = None
         super().__init__(problem, **options)
 
+    def _stand_ins_for(self, terms: Sequence[Term]) -> dict[Term, StandIn]:
+        return {}  # there is no FFT solve to keep
+
     def _squares_of(self, terms: list[tuple[Term, float]]) -> list[tuple[Term, Square]]:
         smooth = [term for term, _ in terms if self._use_gradients and term.function.lipschitz]
         direct = [term for term, _ in terms if not term.operator and term.function.defines_prox and term not in smooth]
@@ -40,16 +45,22 @@ class Linearized(ADMM):
         ]
 
     def _system(self, squares: list[Square], transfer: bool) -> System:
-        system = _ProximalGradient(self.x, squares, self._direct)
+        system = self._x_step(squares)
         self._direct_split = system.direct
         return system
+
+    def _x_step(self, squares: list[Square]) -> "ProximalGradient":
+        return ProximalGradient(self.x, squares, self._direct)
 
     def _square_of(self, term: Term) -> Square | None:
         return self._direct_split if term is self._direct else super()._square_of(term)
 
 
-class _ProximalGradient(System):
+class ProximalGradient(System):
+    """x = prox_ηf(x − η gradient), where f is the `direct` term and η = 1 / Σ ρ‖A‖²."""
+
     is_exact = False
+    step_share = 1.0  # of the longest step that is safe
     inertia = 0.3  # here ρ slows x too; a working value, with no measurement on record
 
     def __init__(self, x: Array, squares: list[Square], direct: Term | None) -> None:
@@ -59,7 +70,7 @@ class _ProximalGradient(System):
         self._plain_prox = np.array([Ax, 0 * Ax], x.dtype)  # z = prox(point), with no multiplier
 
     def solve(self) -> float:
-        eta = 1 / (sum(square.rho * square.operator.norm() ** 2 for square in self.squares) or 1.0)
+        eta = self.step_share / (sum(square.rho * square.operator.norm() ** 2 for square in self.squares) or 1.0)
         self.gradient(self._point)
         self._point *= -eta
         self._point += self.x
@@ -67,8 +78,13 @@ class _ProximalGradient(System):
             self.direct.rho = 1 / eta
             self.direct.advance(self._plain_prox)
         x = self.direct.target if self.direct else self._point
-        self.x -= x
-        defect = norm(self.x) / eta
-        np.copyto(self.x, x)
+        defect = self.move_to(x) / eta
         self.refresh_images()
         return defect
+
+    def move_to(self, x: Array) -> float:
+        """Returns the length of the move."""
+        self.x -= x
+        length = norm(self.x)
+        np.copyto(self.x, x)
+        return length

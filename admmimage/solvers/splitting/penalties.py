@@ -17,11 +17,16 @@ _PLAUSIBLE_DRIFT = 1e3  # beyond this, a penalty under which nothing moves is ta
 _LONGEST_WAIT = 300  # iterations between corrections
 _LAST_CHANGE = 20_000  # the iteration after which ρ stays put, as the proof of convergence needs
 _CONSTRAINT_SHARE = 0.1  # a constraint's first stiffness, over the softest other term's
+_LEAST_SEEN = 0.05
+
+# From the problems of benchmarks/research.py, where these came near the best fixed penalties.
+_PICTURE_FACTOR = 12.0
+PICTURE_WAIT = 6  # iterations before the first correction: until then x only travels from its start
 
 
 def gain(term: Term) -> float:
     """‖A‖, or 1 for an operator that is zero."""
-    return (term.operator.norm() if term.operator else 1.0) or 1.0
+    return (term.operator.rough_norm if term.operator else 1.0) or 1.0
 
 
 def _spread(array: Array) -> float:
@@ -58,6 +63,17 @@ def first_penalties(terms: Sequence[Term], x0: Array, given: Any) -> list[float]
     return [guess if rho is None else checks.positive("rho", rho) for guess, rho in zip(guesses, given, strict=True)]
 
 
+def share_missing(term: Term) -> float:
+    return 0.0 if (data := term.function.compared_data()) is None else float(np.isnan(data).mean())
+
+
+def picture_penalty(term: Term, rho: float) -> float:
+    """A better first guess than `rho` where x is a picture, whose differences are far smaller than its spread."""
+    if term.function.compared_data() is not None:  # where data are missing, the penalty only holds x back
+        return rho * max(1 - share_missing(term), _LEAST_SEEN)
+    return rho * _PICTURE_FACTOR if term.operator and term.function.scaling_degree == 1 else rho
+
+
 class Balance:
     """Keeps one term's ρ near ‖Δλ‖/‖Δz‖, the distances that its multiplier and its copy have lately travelled.
 
@@ -65,11 +81,11 @@ class Balance:
     scaling of the problem misleads it. Changes become rarer and end, as the proof of convergence needs.
     """
 
-    def __init__(self, rho: float, dead_band: float = 1.0, guess: float | None = None) -> None:
+    def __init__(self, rho: float, dead_band: float = 1.0, guess: float | None = None, wait: int = 1) -> None:
         self._guess = guess or rho
         self._limits = min(rho, self._guess / _LARGEST_DRIFT), max(rho, self._guess * _LARGEST_DRIFT)
         self._dead_band = dead_band  # a smaller change is not worth a new factorisation
-        self._iteration, self._due = 0, 1
+        self._iteration, self._due = 0, wait
         self._last: tuple[Array, Array, Array | None] | None = None
 
     def is_due(self) -> bool:

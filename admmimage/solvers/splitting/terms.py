@@ -22,6 +22,7 @@ class Quadratic(Square):
     """A term w/2 ‖Ax − b‖², which the x step minimises exactly and so needs no splitting."""
 
     needs_image = False
+    is_constant = True
 
     def __init__(self, term: Term, x: Array) -> None:
         super().__init__(term.operator, x, term.weight)
@@ -71,13 +72,14 @@ class Split(Square):
         function, operator = term.function, self.operator
         compiled = isinstance(function, Pointwise) and type(function).prox is Pointwise.prox
         self._compiled = function if compiled and isinstance(function, Pointwise) else None
-        grouped = self._compiled is not None and self._compiled.groups_first_axis
+        grouped = self._compiled.grouped_axes if self._compiled else 0
         if grouped and not self.u.flags.c_contiguous:
-            self._compiled, grouped = None, False
+            self._compiled, grouped = None, 0
 
         # A stencil is cheaper to apply inside the pass than to store.
         stencil = operator if isinstance(operator, Stencil) and operator.adjoint_is_trusted else None
-        self._is_fused = stencil is not None and stencil.layout_grid.planes(x).flags.c_contiguous
+        is_periodic = stencil is not None and stencil.boundary == "periodic"
+        self._is_fused = bool(stencil and is_periodic and stencil.layout_grid.planes(x).flags.c_contiguous)
         if stencil and self._is_fused:
             self._rows = stencil.as_stencil_rows
             self._source = stencil.layout_grid.planes(x), stencil.stencil_taps, stencil.stencil_weights.astype(x.dtype)
@@ -133,7 +135,7 @@ class Split(Square):
         """‖A‖x at a fixed subset of its elements, scaled so that its norms compare with those of `sample`."""
         x = thinned(self.x, _SAMPLE_SIZE)
         shares = thinned(self.u, _SAMPLE_SIZE).size / self.u.size, x.size / self.x.size
-        return self.operator.norm() * math.sqrt(shares[0] / shares[1]) * x
+        return self.operator.rough_norm * math.sqrt(shares[0] / shares[1]) * x
 
     def set_penalty(self, rho: float) -> None:
         """Change ρ, and keep z and the multiplier ρu."""

@@ -67,6 +67,7 @@ def _prox_table(term: Term, rho: Array) -> Array:
 class Sampling(Certified):
     """Steps are measured in `metric`, the diagonal of the loss's majoriser, so no feature's units matter."""
 
+    takes_complex_values = False
     max_iter = 2000
     advice = "lower step_size, or raise batch_size"
 

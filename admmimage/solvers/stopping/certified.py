@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...compute import Array, norm, thinned
-from ...functions import Constrained
+from ...functions import Constrained, Term
 from ..loop import Solver
 from .joined import joined_arrays, joined_terms
 from .rule import is_near_optimal
@@ -29,10 +29,15 @@ class Evidence(NamedTuple):
 class Certified(Solver):
     """A solver whose convergence on a convex problem is confirmed from its multipliers."""
 
+    takes_complex_values = True  # as pairs of real ones
     _first_size = 0.0
 
     def evidence(self) -> Evidence:
         raise NotImplementedError
+
+    def judged_terms(self) -> Sequence[Term]:
+        """The terms that the multipliers belong to. Their sum differs from the problem by a constant at most."""
+        return joined_terms(self.problem) if isinstance(self.problem, Constrained) else self.problem.terms
 
     def note_start(self, *variables: Array) -> None:
         """In a problem without data, only the first x tells what is small."""
@@ -41,12 +46,11 @@ class Certified(Solver):
     def confirms_convergence(self, tol: float) -> bool:
         if tol > LOOSEST_TOL:
             return True
-        is_joined = isinstance(self.problem, Constrained)
-        terms = joined_terms(self.problem) if is_joined else self.problem.terms
+        terms = self.judged_terms()
         if not all(term.function.is_convex for term in terms if term.weight):
             return True
         answer, (x, multipliers) = self.answer(), self.evidence()
-        if is_joined:
+        if isinstance(self.problem, Constrained):
             answer, x = joined_arrays(answer), joined_arrays(x)
         counted = [pair for pair in zip(terms, multipliers, strict=True) if pair[0].weight]
         try:

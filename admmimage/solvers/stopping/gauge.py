@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...compute import Array, inner, norm, precision, thinned
-from ...functions import L21, Box, Equal, Fidelity, L2Ball, Nuclear, Poisson, Quadratic, Term, checked_prox
+from ...functions import L2, Box, Equal, L2Ball, Poisson, Quadratic, Term, checked_prox
 from ...operators import Identity
 from .slope import Spring
 
@@ -32,7 +32,7 @@ def spread(data: Array) -> float:
 def scale_of_x(terms: Sequence[Term]) -> float:
     """The size of the changes in an element of x that the data ask for, or 0 if there are no data."""
     held = [(data, term.operator) for term in terms if (data := term.function.compared_data()) is not None]
-    return max((spread(data) / ((A.norm() if A else 1.0) or 1.0) for data, A in held), default=0.0)
+    return max((spread(data) / ((A.rough_norm if A else 1.0) or 1.0) for data, A in held), default=0.0)
 
 
 class Gauge:
@@ -41,7 +41,7 @@ class Gauge:
     def __init__(self, term: Term, x: Array, scale: float, eps: float) -> None:
         self.term, self.function = term, term.function
         self.operator = term.operator or Identity(x.shape)
-        self.gain = self.operator.norm() or 1.0
+        self.gain = self.operator.rough_norm or 1.0
         self.image = np.array(self.operator.forward(x), np.float64)
         self.noise = _ROUNDINGS * eps * self.gain * max(norm(x), scale * math.sqrt(x.size))  # in the image
         self._root = math.sqrt(self.image.size)
@@ -53,7 +53,7 @@ class Gauge:
         residual = np.nan_to_num(self.image - self._data)
         limit = _OUTLIER * max(unit, float(np.median(abs(thinned(residual)))))
         self._residual = residual.clip(-limit, limit)
-        self.is_norm = isinstance(self.function, Fidelity | L21 | Nuclear)  # least where the residual is 0
+        self.is_norm = self.function.is_least_at_center
         self.value = self._value_at(self.image)
         self.miss = 0.0  # the distance to a constraint's set, beyond rounding
         if self.function.is_constraint:
@@ -76,7 +76,7 @@ class Gauge:
             return 0.0
         if self.function.lipschitz is not None:
             return self.term.weight * self.function.lipschitz * distance**2 / 2
-        return self.term.weight * distance * self._root
+        return self.term.weight * distance * (1.0 if isinstance(self.function, L2) else self._root)
 
     def is_feasible(self, share: float) -> bool:
         """Whether the value is finite, and a constraint is missed by at most this share of the data's spread."""

@@ -7,8 +7,10 @@ from .square import Square
 class System:
     """Solves (Σ ρAᵀA) x = Σ ρAᵀ target in place."""
 
+    name: str | None = None  # for `Solution.system`
     dead_band = 1.0  # the smallest change of a penalty that is worth its cost
     is_exact = True
+    is_dear = False  # whether a solve costs many passes over x
     inertia = 1e-3  # how much a move of ‖A‖x counts beside one of z, when penalties are balanced
 
     def __init__(self, x: Array, squares: list[Square]) -> None:

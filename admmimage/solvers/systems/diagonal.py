@@ -18,6 +18,8 @@ def reciprocal(values: Any) -> Array:
 
 
 class Division(System):
+    name = "division"
+
     @staticmethod
     def fits(x: Array, grams: Sequence[Gram]) -> bool:
         return all(isinstance(gram, Diagonal) for gram in grams)

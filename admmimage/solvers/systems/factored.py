@@ -99,6 +99,8 @@ class _Factored(System):
 
 
 class Cholesky(_Factored):
+    name = "cholesky"
+
     def _prepare(self, matrices: list[Any]) -> None:
         self._grams = [_dense(matrix.T @ matrix) for matrix in matrices]
 
@@ -108,6 +110,8 @@ class Cholesky(_Factored):
 
 class Woodbury(_Factored):
     """(D + MᵀRM)⁻¹ = D⁻¹ − D⁻¹Mᵀ(R⁻¹ + MD⁻¹Mᵀ)⁻¹MD⁻¹, whose inner matrix is small when M is wide."""
+
+    name = "woodbury"
 
     def _prepare(self, matrices: list[Any]) -> None:
         from scipy import sparse
@@ -127,6 +131,7 @@ class Woodbury(_Factored):
 class Banded(_Factored):
     """Factoring and solving both take time in proportion to the unknowns."""
 
+    name = "banded"
     dead_band = 1.0
 
     def _prepare(self, matrices: list[Any]) -> None:

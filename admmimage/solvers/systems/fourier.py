@@ -9,7 +9,7 @@ import numpy as np
 
 from ...compute import Array, RealFFT, empty_spectrum, through_spectra
 from ...compute.compiled import solve_spectra
-from ...operators import Blur, Circulant, Gram, Stencil, multiple_of_identity
+from ...operators import Blur, Circulant, Gram, Stencil, shared_grid
 from .base import System
 from .square import Square
 
@@ -17,21 +17,18 @@ from .square import Square
 def fourier_grid(square: Square) -> Circulant | None:
     """For a blur that can share the system's transforms, its structure without the values, which go unused."""
     blur = square.operator
-    return (
-        Circulant(np.empty(0), blur.layout_grid)
-        if isinstance(blur, Blur) and blur.adjoint_is_trusted and square.needs_image
-        else None
-    )
+    is_periodic = isinstance(blur, Blur) and blur.adjoint_is_trusted and blur.boundary == "periodic"
+    return Circulant(np.empty(0), blur.layout_grid) if is_periodic and blur.layout_grid and square.needs_image else None
 
 
 class FourierSystem(System):
     """Blurs share the system's transforms: Kᵀtarget and Kx are products of spectra, so each costs one FFT."""
 
+    name = "fft"
+
     @staticmethod
     def fits(x: Array, grams: Sequence[Gram]) -> bool:
-        grids = {gram.grid for gram in grams if isinstance(gram, Circulant)}
-        diagonalised = all(isinstance(gram, Circulant) or multiple_of_identity(gram) is not None for gram in grams)
-        return diagonalised and len(grids) == 1 and grids.pop().planes(x).flags.c_contiguous
+        return (grid := shared_grid(grams)) is not None and grid.planes(x).flags.c_contiguous
 
     def __init__(self, x: Array, squares: list[Square], grams: Sequence[Any]) -> None:
         super().__init__(x, squares)

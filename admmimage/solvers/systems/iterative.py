@@ -1,40 +1,32 @@
-"""Systems with no structure to invert, approached through an easy D ⪰ Σ ρAᵀA."""
+"""Systems with no structure to invert, approached through an easy D that is like Σ ρAᵀA."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ...compute import Array, inner, norm, zeros_like
-from ...operators import Circulant, Diagonal, FourierFilter, Operator, VaryingBlur
+from ...operators import Circulant, Diagonal, VaryingBlur
 from .base import System
-from .diagonal import reciprocal
+from .preconditioners import DeclaredInverse, measured_inverse
 from .square import Square
 
-_REDUCTION, _MOST_STEPS = 0.03, 50
+# The fall of the gradient in one call. A declared D is so near that a close solve takes few steps. With a measured
+# one, benchmarks/research.py finished soonest with a rough solve, and more iterations of the solver.
+_CLOSE, _ROUGH = 0.03, 0.5
+_MOST_STEPS = 50
+_CALLS_BETWEEN_REFRESHES = 20  # of a gradient that is carried along, before its rounding adds up
 
 
 class Majorised(System):
-    """Optimisation transfer: adding ½‖x − x_old‖² in the metric D − Σ ρAᵀA gives x = x_old − D⁻¹ gradient."""
+    """Optimisation transfer: adding ½‖x − x_old‖² in the metric D − Σ ρAᵀA ⪰ 0 gives x = x_old − D⁻¹ gradient."""
 
+    name = "transfer"
     is_exact = False
 
     def __init__(self, x: Array, squares: list[Square]) -> None:
         super().__init__(x, squares)
-        bounds = [self._easy(square.operator) for square in squares]
-        grid = next((bound.grid for bound in bounds if isinstance(bound, Circulant)), None)
-        self._filter = FourierFilter(grid, x.dtype) if grid else None
-        self._bounds = [b.values if getattr(b, "grid", None) == grid else np.max(b.values) for b in bounds]
-        self._rho: list[float] = []
-        self._gradient, self._spare = zeros_like(x), zeros_like(x)
-
-    @staticmethod
-    def _easy(operator: Operator) -> Diagonal | Circulant:
-        return operator.gram_upper_bound()
-
-    def _divide(self, v: Array) -> Array:
-        """D⁻¹v, which the next call overwrites."""
-        if (rho := [square.rho for square in self.squares]) != self._rho:
-            total = np.asarray(sum(r * bound for r, bound in zip(rho, self._bounds, strict=True)))
-            self._rho, self._inverse = rho, reciprocal(total.astype(self.x.dtype))
-        return self._filter.apply(v, self._inverse) if self._filter else np.multiply(v, self._inverse, self._spare)
+        self._divide = DeclaredInverse(x, squares, [square.operator.gram_upper_bound() for square in squares])
+        self._gradient = zeros_like(x)
 
     def solve(self) -> float:
         self.gradient(self._gradient)
@@ -43,37 +35,75 @@ class Majorised(System):
         return norm(self._gradient)
 
 
-class ConjugateGradients(Majorised):
+class ConjugateGradients(System):
     """Starts from the last x and is preconditioned by D. Each call cuts the gradient by a fixed factor,
-    so the errors shrink with the solver's own steps."""
+    so the errors shrink with the solver's own steps.
+
+    The gradient of the squares that never change is carried along. So a least-squares fit costs one product with A
+    and one with Aᵀ for each step, and none besides.
+    """
+
+    name = "conjugate-gradients"
+    is_exact = False
 
     def __init__(self, x: Array, squares: list[Square]) -> None:
         super().__init__(x, squares)
-        self._direction, self._product = zeros_like(x), zeros_like(x)
+        structures = list(filter(None, map(_stated_likeness, squares)))
+        is_declared = len(structures) == len(squares)
+        self._divide: Callable[[Array], Array]
+        self._divide = DeclaredInverse(x, squares, structures) if is_declared else measured_inverse(x, squares)
+        self.is_dear = not is_declared
+        self._reduction = _CLOSE if is_declared else _ROUGH
+        self._constant = System(x, [square for square in squares if square.is_constant])
+        self._changing = [square for square in squares if not square.is_constant]
+        self._gradient, self._direction, self._product, self._spare = (zeros_like(x) for _ in range(4))
+        self._carried, self._carried_product, self._last_x = (zeros_like(x) for _ in range(3))
+        self._calls = 0
 
-    @staticmethod
-    def _easy(operator: Operator) -> Diagonal | Circulant:
-        """A preconditioner need only be like AᵀA, and not above it."""
-        return operator.gram_likeness() if isinstance(operator, VaryingBlur) else operator.gram_upper_bound()
+    def _measure_gradient(self) -> None:
+        if self._calls % _CALLS_BETWEEN_REFRESHES == 0 or not np.array_equal(self.x, self._last_x):
+            self._constant.gradient(self._carried)
+        self._calls += 1
+        np.copyto(self._gradient, self._carried)
+        for square in self._changing:
+            square.add_gradient(self._gradient, add=True)
+
+    def _measure_curvature(self) -> float:
+        for index, square in enumerate(self._constant.squares):
+            square.add_curvature(self._direction, self._carried_product, add=index > 0)
+        np.copyto(self._product, self._carried_product)
+        for square in self._changing:
+            square.add_curvature(self._direction, self._product, add=True)
+        return inner(self._direction, self._product)
 
     def solve(self) -> float:
-        gradient, direction, product = self._gradient, self._direction, self._product
-        self.gradient(gradient)
-        goal, previous = _REDUCTION * norm(gradient), np.inf
+        gradient, direction = self._gradient, self._direction
+        self._measure_gradient()
+        goal, previous = self._reduction * norm(gradient), np.inf
         for _ in range(_MOST_STEPS):
             preconditioned = self._divide(gradient)
             slope = inner(gradient, preconditioned)
             direction *= slope / previous
             direction += preconditioned
-            for index, square in enumerate(self.squares):
-                square.add_curvature(direction, product, add=index > 0)
-            curvature = inner(direction, product)
+            curvature = self._measure_curvature()
             if not (slope > 0 and curvature > 0):
                 break
-            self.x -= np.multiply(direction, slope / curvature, out=self._spare)
-            gradient -= np.multiply(product, slope / curvature, out=self._spare)
+            for total, change in (
+                (self.x, direction),
+                (gradient, self._product),
+                (self._carried, self._carried_product),
+            ):
+                total -= np.multiply(change, slope / curvature, out=self._spare)
             previous = slope
             if norm(gradient) <= goal:
                 break
+        np.copyto(self._last_x, self.x)
         self.refresh_images()
         return norm(gradient)
+
+
+def _stated_likeness(square: Square) -> Diagonal | Circulant | None:
+    if isinstance(square.operator, VaryingBlur):
+        return square.operator.gram_likeness()
+    gram = square.operator.checked_gram()
+    return gram if isinstance(gram, Diagonal | Circulant) else None

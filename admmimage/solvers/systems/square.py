@@ -12,6 +12,7 @@ class Square:
     """ρ/2 ‖Ax − target‖², one summand of the x step. `image` holds Ax, if that is stored."""
 
     data: Array | None = None  # a copy of the term's centre, if the solver needs one
+    is_constant = False  # whether ρ and the target never change
 
     def __init__(self, operator: Operator | None, x: Array, rho: float) -> None:
         self.operator, self.x, self.rho = operator or Identity(x.shape), x, rho

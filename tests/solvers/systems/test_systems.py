@@ -7,12 +7,25 @@ from scipy import sparse
 
 from admmimage import solve
 from admmimage.functions import L1, SquaredL2
-from admmimage.operators import Blur, Gradient, Hessian, Identity, Mask, Matrix, dense_matrix
+from admmimage.operators import (
+    Blur,
+    Gradient,
+    Hessian,
+    Identity,
+    Mask,
+    Matrix,
+    Multiply,
+    Radon,
+    Slice,
+    Stack,
+    dense_matrix,
+)
 from admmimage.solvers.splitting import ADMM
 
 normal = np.random.default_rng(0).standard_normal
 SHAPE, COLOUR = (19, 17), (5, 6, 3)
 KEEP, K, D = Mask(normal(SHAPE) > 0), Blur(abs(normal((3, 2))), SHAPE), Gradient(SHAPE)
+U, V = (Slice((2, *SHAPE), k) for k in range(2))
 BENDS = Matrix(sparse.diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(28, 30)))
 WIDE, TALL = normal((10, 90)), normal((30, 8))
 
@@ -30,11 +43,18 @@ CASES = {
     "singular banded": ("Banded", [BENDS]),
     "cholesky": ("Cholesky", [Matrix(TALL), Identity(8)]),
     "singular cholesky": ("Cholesky", [Matrix(np.hstack([TALL, TALL]))]),
-    "small and unstructured": ("Cholesky", [Mask(np.eye(5)), Gradient((5, 5))]),
+    "small and unstructured": ("Cholesky", [Gradient((5, 5)) @ Mask(np.eye(5)), Identity((5, 5))]),
     "woodbury": ("Woodbury", [Matrix(WIDE), Identity(90)]),
     "sparse woodbury": ("Woodbury", [Matrix(sparse.csr_array(WIDE)), Identity(90), Mask(WIDE[0] > 0)]),
-    "cg": ("ConjugateGradients", [KEEP @ K, D]),
-    "singular cg": ("ConjugateGradients", [KEEP @ K]),
+    "a mask after a blur": ("FourierSystem", [KEEP @ K, D]),
+    "weights": ("FourierSystem", [Multiply(1 + abs(normal(SHAPE))), D]),
+    "open borders": ("FourierSystem", [Blur(K.psf, SHAPE, boundary="open"), Gradient(SHAPE, boundary="open")]),
+    "frames": ("FourierSystem", [Stack([Slice(SHAPE, np.s_[k : k + 18 : 2]) @ K for k in (0, 1)]), D]),
+    "two variables": ("BlockFourier", [K @ U + V, D @ U, Identity(U.in_shape)]),
+    "singular blocks": ("BlockFourier", [D @ U - Stack([V, V])]),
+    "cg": ("ConjugateGradients", [K @ KEEP, D]),
+    "singular cg": ("ConjugateGradients", [D @ KEEP]),
+    "tomography": ("ConjugateGradients", [Radon(SHAPE, [0, 50, 100]), D]),
     "transfer": ("Majorised", [KEEP, D]),
 }
 

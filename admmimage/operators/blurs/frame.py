@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compute import Array, Shape, fast_length
+from ...compute import Array, Shape, fast_length
 
 _LEAST_MARGIN = 10  # for the prior to join the opposite borders in
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..compute import Array, Shape, transfer_function
-from .base import Operator
-from .grid import ChannelAxis, Grid
+from ... import checks
+from ...compute import Array, Shape, transfer_function
+from ..base import Operator, on_each_part
+from ..grid import ChannelAxis, Grid
+from ..structure import Circulant
 from .patchwork import Patchwork
-from .structure import Circulant
 
 
 class VaryingBlur(Operator):
@@ -68,12 +68,14 @@ class VaryingBlur(Operator):
             self._spectra[dtype] = self._patchwork.spectra_of(kernels)[:, None]
         return self._spectra[dtype]
 
+    @on_each_part
     def forward(self, x: Array) -> Array:
         patchwork, grid = self._patchwork, self.layout_grid
         spectra = patchwork.surroundings(patchwork.widened(grid.channels_first(x), "wrap"))
         spectra *= self._spectra_in(x.dtype)
         return grid.from_channels_first(patchwork.blended(spectra))
 
+    @on_each_part
     def adjoint(self, y: Array) -> Array:
         patchwork, grid = self._patchwork, self.layout_grid
         spectra = patchwork.windowed(grid.channels_first(y))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..compute import Array, Shape, fast_length, thread_count
+from ...compute import Array, Shape, fast_length, thread_count
 
 
 class Patchwork:

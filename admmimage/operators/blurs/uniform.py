@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .. import checks
-from ..compute import Array, RealFFT, Shape, empty_spectrum, transfer_function
-from .grid import ChannelAxis, Grid
-from .in_place import InPlaceOperator
-from .structure import Circulant
+from ... import checks
+from ...compute import Array, RealFFT, Shape, empty_spectrum, transfer_function
+from ..base import Operator
+from ..elementwise import Slice
+from ..grid import BOUNDARIES, ChannelAxis, Grid
+from ..in_place import InPlaceOperator
+from ..structure import Circulant
 
 
 class Blur(InPlaceOperator):
-    """Periodic convolution, (Kx)[p] = Σ_q psf[q] · x[p − q + centre], of each channel.
+    """Convolution, (Kx)[p] = Σ_q psf[q] · x[p − q + centre], of each channel.
 
     The centre is `psf.shape // 2`. The kernel is used as it is, without normalising. One with fewer
     dimensions than the image acts on the last spatial axes.
@@ -25,12 +27,19 @@ class Blur(InPlaceOperator):
         psf: The kernel, of 1 to 3 dimensions.
         shape: The image's, with 1 to 3 spatial axes.
         channel_axis: The axis of colour, or None. "auto" takes the last of three axes if it is 1, 3 or 4 long.
+        boundary: "periodic" wraps around. "open" gives only the values that need no pixel outside, so each side of
+            the output is shorter by the kernel's less 1, as with SciPy's `mode="valid"`.
 
     >>> Blur([1, 2, 3], shape=5)([0.0, 0.0, 1.0, 0.0, 0.0]).round(6) + 0
     array([0., 1., 2., 3., 0.])
+    >>> Blur([1, 2, 3], shape=5, boundary="open")([0.0, 0.0, 1.0, 0.0, 0.0]).round(6)
+    array([1., 2., 3.])
     """
 
-    def __init__(self, psf: ArrayLike, shape: Shape | int, channel_axis: ChannelAxis = "auto") -> None:
+    def __init__(
+        self, psf: ArrayLike, shape: Shape | int, channel_axis: ChannelAxis = "auto", boundary: str = "periodic"
+    ) -> None:
+        checks.choice("boundary", boundary, BOUNDARIES)
         grid = Grid.of(shape, channel_axis)
         super().__init__(grid, grid.shape)
         kernel = checks.real_array("the kernel", psf)
@@ -38,9 +47,26 @@ class Blur(InPlaceOperator):
             raise ValueError(f"the kernel has {kernel.ndim} dimensions, but the image has {len(grid.spatial)} in space")
         self.psf = np.array(kernel, np.float64, ndmin=len(grid.spatial))
         self._transfers: dict[np.dtype[Any], Array] = {}
+        self.boundary, self._crop = boundary, self._valid_part() if boundary == "open" else None
+        self.out_shape = self._crop.out_shape if self._crop else grid.shape
 
-    def convolution_spectrum(self, dtype: DTypeLike = np.float64) -> Array:
-        return self._spectrum(dtype)
+    def _valid_part(self) -> Slice:
+        grid = self.layout_grid
+        sides = list(zip(grid.spatial, self.psf.shape, strict=True))
+        if any(k > n for n, k in sides):
+            raise ValueError(
+                f"an open blur's kernel, {self.psf.shape}, cannot be larger than the image, {grid.spatial}"
+            )
+        index = [slice((k - 1) // 2, n - k // 2) for n, k in sides]
+        if grid.channel_axis is not None:
+            index.insert(grid.channel_axis, slice(None))
+        return Slice(grid.shape, tuple(index))
+
+    def split_at_selection(self) -> tuple[Operator, Operator] | None:
+        return self._crop and (self._crop, Blur(self.psf, self.in_shape, self.layout_grid.channel_axis))
+
+    def convolution_spectrum(self, dtype: DTypeLike = np.float64) -> Array | None:
+        return None if self._crop else self._spectrum(dtype)
 
     def _spectrum(self, dtype: DTypeLike = np.float64) -> Array:
         key = np.dtype(dtype)
@@ -48,20 +74,30 @@ class Blur(InPlaceOperator):
             self._transfers[key] = transfer_function(self.psf.astype(key), self.layout_grid.spatial)
         return self._transfers[key]
 
-    def gram(self) -> Circulant:
+    def gram(self) -> Circulant | None:
+        return None if self._crop else self.gram_upper_bound()
+
+    def gram_upper_bound(self) -> Circulant:
         return Circulant(abs(self._spectrum()) ** 2, self.layout_grid)
 
     @cached_property
     def _norm(self) -> float:
+        return super()._norm if self._crop else self.rough_norm
+
+    @cached_property
+    def rough_norm(self) -> float:
+        """That of the periodic blur."""
         return float(self.psf.sum() if self.psf.min() >= 0 else abs(self._spectrum()).max())
 
     def zeroed_output(self, dtype: DTypeLike) -> Array:
-        return self.layout_grid.zeros(dtype)
+        return Grid(self.out_shape, self.layout_grid.channel_axis).zeros(dtype)
 
     def forward_to_buffer(self, x: Array, out: Array) -> None:
-        out[...] = self._filter(out.dtype).apply(x, self._spectrum(out.dtype))
+        blurred = self._filter(out.dtype).apply(x, self._spectrum(out.dtype))
+        out[...] = blurred[self._crop.index] if self._crop else blurred
 
     def adjoint_to_buffer(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        y = self._crop.adjoint(y) if self._crop else y
         result = self._filter(out.dtype).apply(y, self._spectrum(out.dtype), scale, conjugate=True)
         np.add(result, out if add else 0, out=out)
 

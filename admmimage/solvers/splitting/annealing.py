@@ -1,0 +1,45 @@
+"""The penalties of plug-and-play.
+
+A denoiser is not a prox, so at one penalty the iterates may drift without end. If σ falls geometrically, the steps
+of a denoiser that changes little at a small σ have a finite sum (Chan, Wang and Elgendy, 2017).
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...compute import Array
+from ...functions import Denoiser, Term
+from .penalties import data_scale, first_penalties, gain, share_missing
+
+# The best of those tried with non-local means, total variation, wavelets and the network, on blur, holes and noise.
+_GROWTH = 1.3  # of ρ in an iteration
+_FIRST_SIGMA, _LAST_SIGMA = 0.4, 0.03  # shares of the data's spread
+_SOFTEST = 0.03  # the first ρ is at most this share of the data term's, or the data would never get in
+_DOUBLINGS = 10  # of ρ at the end, which bring the iterates to rest
+_FIXED_SHARE, _FIXED_STEPS = 0.5, 30  # for a denoiser that ignores σ; working values
+
+
+def annealed_stiffness(terms: Sequence[Term], x0: Array) -> list[float]:
+    """ρ‖A‖² of every split term in each iteration, or nothing if no term is a denoiser."""
+    denoisers = [term for term in terms if term.weight and isinstance(term.function, Denoiser)]
+    if not denoisers:
+        return []
+    guesses = zip(terms, first_penalties(terms, x0, None), strict=True)
+    stiffness = {term: rho * gain(term) ** 2 for term, rho in guesses}
+    # The guess for a denoiser is the penalty at which σ is the spread of the data.
+    strong = max(map(stiffness.__getitem__, denoisers))
+    data = sum(value for term, value in stiffness.items() if not (term in denoisers or term.function.is_constraint))
+    if all(_ignores_sigma(term, x0, data_scale(terms) or 1.0) for term in denoisers):
+        return [_FIXED_SHARE * data or strong] * _FIXED_STEPS  # a growing ρ would only shut the data out
+    first, last = min(strong / _FIRST_SIGMA**2, _SOFTEST * data or np.inf), strong / _LAST_SIGMA**2
+    if any(map(share_missing, terms)):  # only a strong denoiser carries the picture across a hole
+        first *= _FIRST_SIGMA**2
+    slow = np.geomspace(first, last, round(np.log(last / first) / np.log(_GROWTH)))
+    return [*map(float, slow), *(last * 2.0**k for k in range(1, _DOUBLINGS + 1))]
+
+
+def _ignores_sigma(term: Term, x0: Array, scale: float) -> bool:
+    noise = scale * np.random.default_rng(0).random(term.operator.out_shape if term.operator else x0.shape, x0.dtype)
+    weak, strong = (np.array(term.function.prox(noise, (share * scale) ** 2)) for share in (_LAST_SIGMA, 1.0))
+    return np.array_equal(weak, strong)
