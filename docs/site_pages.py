@@ -1,4 +1,4 @@
-"""MkDocs hooks that add the front page and the reference, and order the menu. Nothing is written beside the manual."""
+"""MkDocs hooks that add the front page, the gallery's code and the reference, and order the menu."""
 
 import inspect
 import re
@@ -44,6 +44,15 @@ def reference_pages():
         yield name, "\n".join([f"# {package.__name__}\n\n{summary}\n", *entries])
     methods = [entry(method_for(name), members=False) for name in ai.solvers.SOLVERS]
     yield "methods", "\n".join(["# The solvers' methods\n", *methods])
+
+
+def on_page_markdown(markdown, **_):
+    """The gallery links to scripts outside the manual. In the site, each is shown in full."""
+
+    def shown(link):
+        return f"```python\n{(ROOT / 'examples' / link[1]).read_text('utf-8')}```\n\n`{link[1]}`"
+
+    return re.sub(r"^\[(\w+\.py)\]\(\.\./examples/\1\)", shown, markdown, flags=re.MULTILINE)
 
 
 def on_files(files, config):

@@ -14,8 +14,8 @@ COMMANDS = ("background", "deblur", "degrade", "denoise", "inpaint")
 # Members that the package's parts use among themselves. A release does not offer them, so they may change.
 INTERNAL = {
     ai.operators.Operator: "adjoint_is_trusted adjoint_to_buffer as_stencil_rows as_stored_matrix convolution_spectrum"
-    " checked_gram forward_to_buffer gram_upper_bound is_fourier_transform is_selection layout_grid makes_complex_values rough_norm"
-    " shift_invariant_axes split_at_selection zeroed_output",
+    " checked_gram forward_to_buffer gram_upper_bound is_fourier_transform is_selection layout_grid"
+    " makes_complex_values rough_norm shift_invariant_axes split_at_selection zeroed_output",
     ai.operators.Circulant: "grid",
     ai.operators.VaryingBlur: "gram_likeness",
     ai.functions.Function: "compared_data compiled_prox_settings defines_prox grouped_axes is_least_at_center"

@@ -24,7 +24,7 @@ class Pointwise(Function):
 
     def prox(self, v: Array, step: float) -> Array:
         v, data = as_inexact(v), self.compared_data()
-        if np.iscomplexobj(v) or np.iscomplexobj(data):
+        if np.iscomplexobj(v) or (data is not None and np.iscomplexobj(data)):
             self.refuse_complex_values()
             return self._complex_prox(v, step)
         z = np.array(v, order="C")
@@ -56,7 +56,7 @@ class Fidelity(Pointwise):
         self.saturation = None if saturation is None else checks.interval("saturation", saturation)
         self._limits = self.saturation or self._limits
         self.takes_complex_values = self.takes_complex_values and saturation is None
-        if np.iscomplexobj(self.center):
+        if self.center is not None and np.iscomplexobj(self.center):
             self.refuse_complex_values()
 
     def compared_data(self) -> Array | None:

@@ -47,6 +47,10 @@ class Grid:
         return tuple(side for axis, side in enumerate(self.shape) if axis != self.channel_axis)
 
     @property
+    def spatial_axes(self) -> Shape:
+        return tuple(axis for axis in range(len(self.shape)) if axis != self.channel_axis)
+
+    @property
     def channels(self) -> int:
         return 1 if self.channel_axis is None else self.shape[self.channel_axis]
 

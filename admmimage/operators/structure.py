@@ -105,7 +105,7 @@ def summed(grams: Sequence[Any]) -> Gram:
     """The structure of Σ AᵢᵀAᵢ, if that is diagonal or circulant."""
     if all(isinstance(gram, Diagonal) for gram in grams):
         return diagonal_of(np.asarray(sum(gram.values for gram in grams)))
-    return Circulant(sum(gram.values for gram in grams), grid) if (grid := shared_grid(grams)) else None
+    return Circulant(np.asarray(sum(gram.values for gram in grams)), grid) if (grid := shared_grid(grams)) else None
 
 
 def shared_grid(grams: Sequence[Gram]) -> Grid | None:

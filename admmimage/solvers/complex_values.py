@@ -28,7 +28,7 @@ from ..functions import (
     checked_prox,
     probe_prox,
 )
-from ..operators import Identity, OnPairs, Operator
+from ..operators import Gradient, Identity, OnPairs, Operator
 from .loop import Residuals, Solver
 from .solution import Solution
 from .stopping import Certified
@@ -36,7 +36,7 @@ from .stopping import Certified
 
 def started(method: type[Solver], problem: Problem | Constrained, options: dict[str, Any]) -> Solver:
     """The solver, on pairs if anything is complex. A user's own takes the problem as it is."""
-    x0 = options.get("x0")
+    x0: Any = options.get("x0")
     x0 = x0.x if isinstance(x0, Solution) else x0
     if isinstance(problem, Constrained):
         sums = [f + Equal(problem.b) @ A for f, A in zip(problem.functions, problem.operators, strict=True)]
@@ -51,7 +51,7 @@ def started(method: type[Solver], problem: Problem | Constrained, options: dict[
 
 
 def _holds_complex(problem: Problem, x0: Any) -> bool:
-    arrays = [x0, *(term.function.compared_data() for term in problem.terms)]
+    arrays: list[Any] = [x0, *(term.function.compared_data() for term in problem.terms)]
     return any(map(np.iscomplexobj, arrays)) or any(
         t.operator.makes_complex_values for t in problem.terms if t.operator
     )
@@ -82,9 +82,10 @@ class _OnPairs(Solver):
     def _first_argument(self, term: Term, z: Any) -> Any:
         if z is None or not _has_complex_argument(term, self._are_complex[0]):
             return z
-        return to_pairs(
-            np.broadcast_to(z, term.operator.out_shape if term.operator else self.problem.shape or np.shape(z))
-        )
+        shape = term.operator.out_shape if term.operator else self.problem.shape or np.shape(z)
+        pairs = to_pairs(np.broadcast_to(z, shape))
+        stencil = _stencil_on_two_channels(term)
+        return pairs.swapaxes(0, 1).reshape(stencil.out_shape) if stencil else pairs
 
     def _each_block(self, change: Callable[[Array], Array], x: Any) -> Any:
         blocks = x if isinstance(self.problem, Constrained) else [x]
@@ -126,7 +127,8 @@ def _gives_complex(operator: Operator, name: str, is_complex: bool) -> bool:
 
 def _has_complex_argument(term: Term, x_is_complex: bool) -> bool:
     image_is = _gives_complex(term.operator, "forward", x_is_complex) if term.operator else x_is_complex
-    return image_is or np.iscomplexobj(term.function.compared_data())
+    data = term.function.compared_data()
+    return image_is or (data is not None and np.iscomplexobj(data))
 
 
 def _pulls_off_the_real_line(term: Term) -> bool:
@@ -138,6 +140,9 @@ def _pulls_off_the_real_line(term: Term) -> bool:
 def _real_sum(problem: Problem, x_is_complex: bool, shape: Shape) -> Problem:
     terms = []
     for term in problem.terms:
+        if x_is_complex and (stencil := _stencil_on_two_channels(term)):
+            terms.append(replace(term, operator=stencil))
+            continue
         A, is_complex = term.operator, _has_complex_argument(term, x_is_complex)
         function = _real_function(term.function, A.out_shape if A else shape) if is_complex else term.function
         if type(A) is Identity:
@@ -146,6 +151,14 @@ def _real_sum(problem: Problem, x_is_complex: bool, shape: Shape) -> Problem:
             A = OnPairs(A, x_is_complex, is_complex)
         terms.append(Term(function, A, term.weight))
     return Problem(tuple(terms))
+
+
+def _stencil_on_two_channels(term: Term) -> Operator | None:
+    """The total variation of a grey complex image is that of two channels, whose compiled pass is the fastest."""
+    A = term.operator
+    if type(term.function) is not L21 or type(A) is not Gradient or A.layout_grid.channel_axis is not None:
+        return None
+    return Gradient((2, *A.in_shape), 0, A.spacing, A.boundary)
 
 
 def _real_constrained(problem: Constrained, starts: Sequence[Any]) -> tuple[Constrained, list[bool]]:

@@ -2,6 +2,7 @@
 
 from . import proxes
 from .block_dct import shrink_blocks
+from .block_products import multiply_blocks
 from .epochs import Copies, Loss, rows_of, run_epoch
 from .fourier_solve import solve_spectra
 from .frames import add_frame_rows, compare_frames, light_frame, shrink_frame, warp_rows
@@ -26,6 +27,7 @@ __all__ = [
     "compare_frames",
     "improve_matches",
     "light_frame",
+    "multiply_blocks",
     "project",
     "prox_margins",
     "prox_rows",

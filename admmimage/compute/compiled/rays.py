@@ -4,6 +4,8 @@
 centre, where j and k count from the middle bin. Indices are unsigned, which spares the test for negative ones.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Array
@@ -11,7 +13,7 @@ from ..jit import HALF, ONE, ZERO, kernel
 
 
 @kernel
-def _inside(start: float, step: float, end: float, first: int, last: int) -> tuple[int, int]:
+def _inside(start: float, step: float, end: Any, first: int, last: int) -> tuple[int, int]:
     """The part of range(first, last) outside which start + k·step is not between 0 and `end`."""
     if abs(step) * (last - first) < 1:  # the ray runs along this axis
         return (first, last) if -1 < start < end + 1 else (first, first)
@@ -49,7 +51,7 @@ def project(bordered: Array, turns: Array, views: Array, first: int, last: int) 
 
 
 @kernel
-def _tent(row: float, column: float) -> float:
+def _tent(row: Any, column: Any) -> Any:
     """A pixel's weight in a sample that lies so far from it."""
     return max(ONE - abs(row), ZERO) * max(ONE - abs(column), ZERO)
 

@@ -21,7 +21,7 @@ _FAINT = 0.05  # of a path's peak
 
 def fitted_to_cartoons(copy: Copy, path: CameraPath, reach: int, is_last: bool) -> CameraPath:
     """A path of at most this `reach`, at the copy's scale. The last fit goes on to fainter edges."""
-    gain, path = _CONTRAST / (float(copy.photo.std()) + 1e-6), path.framed(reach, 1, copy.scale)
+    gain, path = _CONTRAST / (float(copy.photo.std()) + 1e-6), path.framed(reach, copy.scale)
     photo, trusted, noise = (copy.photo - copy.photo.mean()) * gain, copy.trusted > 0.2, gain * copy.noise
     frame = Frame((1, *photo.shape), (2 * reach + 1,) * 2, "open")
     b = frame.extended(photo[None])[0]
@@ -35,7 +35,7 @@ def fitted_to_cartoons(copy: Copy, path: CameraPath, reach: int, is_last: bool) 
         edges = _strongest(D(cartoon))
         fitted = _least_squares(edges, D(b), kernel, (noise / 0.004) ** 2)
         if fitted.max() > 0:
-            path = CameraPath.of(fitted, copy.scale).pruned(_FAINT).framed(reach, 1)
+            path = CameraPath.of(fitted, copy.scale).pruned(_FAINT).framed(reach)
     return path
 
 
@@ -59,7 +59,7 @@ def _least_squares(edges: Array, blurred: Array, kernel: Array, smoothness: floa
     reach, spectrum = np.array(kernel.shape) // 2, fft.rfft2(edges)
     own, cross = correlation(abs(spectrum) ** 2, 2 * reach), correlation(spectrum.conj() * fft.rfft2(blurred), reach)
     grid = tuple(map(fast_length, own.shape))
-    normal = transfer_function(own, grid).real + 1 + smoothness * Gradient(grid).gram().values
+    normal = transfer_function(own, grid).real + 1 + smoothness * Gradient(grid).gram_upper_bound().values
 
     def times(v: Array) -> Array:
         return fft.irfft2(normal * fft.rfft2(v.reshape(kernel.shape), grid), grid)[tuple(map(slice, kernel.shape))]

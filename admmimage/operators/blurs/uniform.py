@@ -63,7 +63,7 @@ class Blur(InPlaceOperator):
         return Slice(grid.shape, tuple(index))
 
     def split_at_selection(self) -> tuple[Operator, Operator] | None:
-        return self._crop and (self._crop, Blur(self.psf, self.in_shape, self.layout_grid.channel_axis))
+        return (self._crop, Blur(self.psf, self.in_shape, self.layout_grid.channel_axis)) if self._crop else None
 
     def convolution_spectrum(self, dtype: DTypeLike = np.float64) -> Array | None:
         return None if self._crop else self._spectrum(dtype)

@@ -4,10 +4,11 @@ The other families build on their base, their terms and their penalties.
 """
 
 from .admm import ADMM
-from .base import LARGEST_GROWTH, RELAXATION, Splitting, first_iterate, is_quadratic
+from .base import LARGEST_GROWTH, RELAXATION, Splitting, is_quadratic
 from .douglas_rachford import DouglasRachford
 from .linearized import Linearized, ProximalGradient
 from .penalties import Balance, first_penalties, gain
+from .start import first_iterate
 from .terms import Ax, Quadratic, Split, Tangent, u, z, z_new
 
 __all__ = [

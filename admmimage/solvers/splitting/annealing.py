@@ -10,7 +10,7 @@ import numpy as np
 
 from ...compute import Array
 from ...functions import Denoiser, Term
-from .penalties import data_scale, first_penalties, gain, share_missing
+from .penalties import data_scale, first_penalties, gain, has_holes
 
 # The best of those tried with non-local means, total variation, wavelets and the network, on blur, holes and noise.
 _GROWTH = 1.3  # of ρ in an iteration
@@ -33,7 +33,7 @@ def annealed_stiffness(terms: Sequence[Term], x0: Array) -> list[float]:
     if all(_ignores_sigma(term, x0, data_scale(terms) or 1.0) for term in denoisers):
         return [_FIXED_SHARE * data or strong] * _FIXED_STEPS  # a growing ρ would only shut the data out
     first, last = min(strong / _FIRST_SIGMA**2, _SOFTEST * data or np.inf), strong / _LAST_SIGMA**2
-    if any(map(share_missing, terms)):  # only a strong denoiser carries the picture across a hole
+    if any(map(has_holes, terms)):  # only a strong denoiser carries the picture across a hole
         first *= _FIRST_SIGMA**2
     slow = np.geomspace(first, last, round(np.log(last / first) / np.log(_GROWTH)))
     return [*map(float, slow), *(last * 2.0**k for k in range(1, _DOUBLINGS + 1))]

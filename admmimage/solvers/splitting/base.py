@@ -10,64 +10,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import checks
-from ...compute import Array, aligned_zeros, inner, norm, precision, thinned
-from ...functions import Fidelity, Problem, SquaredL2, Term, probe_prox
-from ...operators import Identity, check_adjoint, check_gram
+from ...compute import Array, norm, thinned
+from ...functions import Fidelity, Problem, SquaredL2, Term
+from ...operators import Identity
 from ..loop import Residuals
 from ..residuals import Meter, Norms, Reading
 from ..solution import Solution
 from ..stopping import Certified, Evidence
 from ..systems import Square, System, system_for
 from .annealing import annealed_stiffness
-from .penalties import PICTURE_WAIT, Balance, first_penalties, gain, picture_penalty, share_missing
+from .penalties import PICTURE_WAIT, Balance, first_penalties, gain, has_holes, picture_penalty, share_missing
 from .selections import StandIn, stand_ins
+from .start import first_iterate, flat_level
 from .terms import Quadratic, Split, Tangent
 
 RELAXATION = 1.7  # Wen's lecture notes give 1.5 to 1.8 as the fastest
 LARGEST_GROWTH = 1e8  # of a growing penalty; a margin that keeps it finite
-_ADJOINT_TOL = 1e-3  # a margin that lets an operator work in single precision
-_FAINT = 1e-3  # an operator that answers a flat picture so faintly tells nothing of its level
 _PICTURE_SIDE = 32  # pixels
 _SIZE_SAMPLE = 2000  # elements of x, whose norm is needed only roughly
 
 
-def first_iterate(problem: Problem, x0: Any) -> Array:
-    """x0 or zeros, in the precision of the problem's data and the layout that its operators prefer."""
-    if not isinstance(problem, Problem):
-        raise ValueError("this solver takes a sum of terms, not a Constrained problem: use 'many-block' or 'descent'")
-    start = None if x0 is None else checks.real_array("x0", x0.x if isinstance(x0, Solution) else x0)
-    shape = problem.shape or (None if start is None else start.shape)
-    if not shape:
-        raise ValueError("nothing in the problem tells the shape of x: give x0")
-    if start is not None and start.shape != shape:
-        raise ValueError(f"x0 has shape {start.shape}, but the problem takes shape {shape}")
-    operators = [term.operator for term in problem.terms if term.operator]
-    for operator in (operator for operator in operators if not operator.adjoint_is_trusted):
-        check_adjoint(operator, tol=_ADJOINT_TOL)
-        check_gram(operator, tol=_ADJOINT_TOL)
-    for term in problem.terms:
-        probe_prox(term.function, term.operator.out_shape if term.operator else shape)
-    arrays = [start, *operators, *(term.function.compared_data() for term in problem.terms)]
-    dtype = precision(*(a.dtype for a in arrays if a is not None and a.dtype is not None and getattr(a, "shape", True)))
-    grid = next((operator.layout_grid for operator in operators if operator.layout_grid), None)
-    x = grid.zeros(dtype) if grid else aligned_zeros(shape, dtype)
-    if start is not None:
-        x[...] = start
-    return x
-
-
 def is_quadratic(term: Term) -> bool:
     return type(term.function) is SquaredL2 and term.function.is_plain_quadratic()
-
-
-def _level(terms: Sequence[Term], x: Array) -> float:
-    """The flat picture that best fits data with holes, which fill slowly from a start at 0."""
-    for term in filter(share_missing, terms):
-        data, flat = np.asarray(term.function.compared_data()), np.ones_like(x)
-        image = np.where(np.isnan(data), 0, term.operator.forward(flat) if term.operator else flat)
-        if norm(image) > _FAINT * gain(term) * norm(flat):
-            return inner(image, np.nan_to_num(data)) / inner(image, image)
-    return 0.0
 
 
 def _with_center(term: Term, square: Square | None) -> Term:
@@ -118,7 +82,7 @@ class Splitting(Certified):
 
         is_guessed_well = adapt and rho is None and self._guess_as_for_a_picture()
         if x0 is None and (is_guessed_well or self._schedule):
-            self.x += _level(self._terms, self.x)
+            self.x += flat_level(list(filter(has_holes if self._schedule else share_missing, self._terms)), self.x)
         is_moved = self._start(z0 or [None] * len(problem.terms))
         resumed = isinstance(x0, Solution) and self._resume(x0.resume_from, keep_penalties=firsts is None)
         # With z = Ax and u = 0 the first x step would only give x back.

@@ -8,6 +8,7 @@ import numpy as np
 from ... import checks
 from ...compute import Array, norm, thinned
 from ...functions import Term
+from ...operators import Diagonal
 
 # Working values, with no measurement on record. The tests hold them to recovering from a ρ of 1e-8 or 1e8.
 _LARGEST_CHANGE = 10.0  # of ρ in one correction
@@ -65,6 +66,14 @@ def first_penalties(terms: Sequence[Term], x0: Array, given: Any) -> list[float]
 
 def share_missing(term: Term) -> float:
     return 0.0 if (data := term.function.compared_data()) is None else float(np.isnan(data).mean())
+
+
+def has_holes(term: Term) -> bool:
+    """Whether the term has data, but none on some elements: they are NaN, or its operator is a mask."""
+    if term.function.compared_data() is None:
+        return False
+    gram = term.operator and term.operator.checked_gram()
+    return bool(share_missing(term)) or (isinstance(gram, Diagonal) and not np.all(gram.values))
 
 
 def picture_penalty(term: Term, rho: float) -> float:

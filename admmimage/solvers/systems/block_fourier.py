@@ -6,11 +6,12 @@ small matrix for each frequency. Those are measured from impulses, so no operato
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
-from numpy.typing import DTypeLike
 
-from ...compute import Array, RealFFT, Shape, aligned_zeros, empty_spectrum, thread_count
+from ...compute import Array, RealFFT, Shape, aligned_zeros, empty_spectrum, thread_count, through_spectra
+from ...compute.compiled import multiply_blocks
 from ...operators import LARGEST_BLOCK, Circulant, Operator, multiple_of_identity
 from .base import System
 from .square import Square
@@ -37,12 +38,11 @@ class Blocks:
         self.shape, self.pixels = shape, tuple(shape[axis] for axis in axes)
         self._order = (*(axis for axis in range(len(shape)) if axis not in axes), *axes)
         self.size, self._axes = math.prod(shape) // math.prod(self.pixels), tuple(range(-len(axes), 0))
-        self._filters: dict[DTypeLike, _BlockFilter] = {}
 
-    def _gathered(self, x: Array) -> Array:
+    def gathered(self, x: Array) -> Array:
         return x.transpose(self._order).reshape(self.size, *self.pixels)
 
-    def _scattered(self, blocks: Array) -> Array:
+    def scattered(self, blocks: Array) -> Array:
         return blocks.reshape([self.shape[axis] for axis in self._order]).transpose(np.argsort(self._order))
 
     def uniform(self, value: float) -> Array:
@@ -54,13 +54,13 @@ class Blocks:
 
         if (factor := multiple_of_identity(gram := operator.checked_gram())) is not None:
             return self.uniform(factor)
-        if isinstance(gram, Circulant) and self.size == 1 and gram.grid.spatial == self.pixels:
-            return gram.values[None, None]
+        if isinstance(gram, Circulant) and self._order[-len(self.pixels) :] == gram.grid.spatial_axes:
+            return self.uniform(1.0) * gram.values
         answers = np.zeros((self.size, self.size, *self.pixels))
         for value in range(self.size):
             impulse = np.zeros((self.size, *self.pixels))
             impulse[value, *(side // 2 for side in self.pixels)] = 1
-            answers[:, value] = self._gathered(np.asarray(operator.adjoint(operator.forward(self._scattered(impulse)))))
+            answers[:, value] = self.gathered(np.asarray(operator.adjoint(operator.forward(self.scattered(impulse)))))
         matrices = fft.rfftn(
             fft.ifftshift(np.multiply(answers, window, out=answers), self._axes),
             axes=self._axes,
@@ -72,35 +72,35 @@ class Blocks:
         matrices *= 0.5
         return matrices
 
-    def applied(self, matrices: Array, x: Array) -> Array:
-        """The product, which the next call overwrites."""
-        if x.dtype not in self._filters:
-            self._filters[x.dtype] = _BlockFilter(self.size, self.pixels, x.dtype)
-        return self._scattered(self._filters[x.dtype].applied(matrices, self._gathered(x)))
 
+class BlockFilter:
+    """Multiplies by a matrix at each frequency, with planned transforms. It works in `x`, if the layout allows."""
 
-class _BlockFilter:
-    """Planned transforms, with buffers of their own."""
-
-    def __init__(self, size: int, pixels: Shape, dtype: DTypeLike) -> None:
-        self._buffer, self._scale = aligned_zeros((size, *pixels), dtype), 1 / math.prod(pixels)
-        planes = self._buffer.reshape(size, *[1] * (MOST_AXES - len(pixels)), *pixels)
-        spectra = [empty_spectrum(planes.shape, dtype) for _ in range(2)]
+    def __init__(self, blocks: Blocks, x: Array) -> None:
+        self._blocks, own = blocks, blocks.gathered(x)
+        is_view = own.flags.c_contiguous and np.may_share_memory(own, x)
+        buffer = own if is_view else aligned_zeros(own.shape, x.dtype)
+        self._array = x if is_view else blocks.scattered(buffer)
+        planes = buffer.reshape(blocks.size, *[1] * (MOST_AXES - len(blocks.pixels)), *blocks.pixels)
+        spectra = empty_spectrum((2, *planes.shape), x.dtype)
         self._there, self._back = (RealFFT(planes, spectrum) for spectrum in spectra)
-        self._spectra, self._products = (s.reshape(size, *pixels[:-1], -1)[..., : pixels[-1] // 2 + 1] for s in spectra)
-        self._spare = self._products.copy()
+        self._spectra = spectra.reshape(2, blocks.size, -1, spectra.shape[-1]).view(x.dtype)
 
-    def applied(self, matrices: Array, blocks: Array) -> Array:
-        np.multiply(blocks, self._scale, out=self._buffer)
-        self._there.forward()
-        np.multiply(matrices[:, 0], self._spectra[0], out=self._products)
-        for value in range(1, len(blocks)):
-            self._products += np.multiply(matrices[:, value], self._spectra[value], out=self._spare)
-        self._back.inverse()
-        return self._buffer
+    def use(self, matrices: Array) -> None:
+        *leading, last = self._blocks.pixels
+        full = np.empty((*matrices.shape[:2], *leading, last // 2 + 1), np.result_type(self._array, np.complex64))
+        np.multiply(matrices, 1 / math.prod(self._blocks.pixels), out=full)
+        self._matrices = full.reshape(*full.shape[:2], -1, full.shape[-1]).view(self._array.dtype)
+
+    def __call__(self, v: Array) -> Array:
+        """The product, which the next call overwrites."""
+        if v is not self._array:
+            self._array[...] = v
+        through_spectra([self._there], partial(multiply_blocks, self._matrices, *self._spectra), [self._back])
+        return self._array
 
 
-def inverted(matrices: Array, dtype: DTypeLike, least: float = 0.0) -> Array:
+def inverted(matrices: Array, least: float = 0.0) -> Array:
     """Gauss-Jordan elimination at all frequencies at once, which for Hermitian matrices needs no exchange of rows.
 
     It overwrites its argument. A pivot is at least the share `least` of its diagonal's peak. Where it is only rounding,
@@ -117,14 +117,14 @@ def inverted(matrices: Array, dtype: DTypeLike, least: float = 0.0) -> Array:
         column *= -reciprocal
         M[k], M[:, k] = row, column
         M[k, k] = reciprocal
-    return M.astype(np.result_type(dtype, np.complex64) if np.iscomplexobj(M) else dtype)
+    return M
 
 
 class BlockInverse:
     """Divides by Σ ρᵢ matricesᵢ, at the squares' present penalties."""
 
-    def __init__(self, blocks: Blocks, squares: list[Square], matrices: Sequence[Array], least: float = 0.0) -> None:
-        self._blocks, self._squares, self._matrices, self._least = blocks, squares, matrices, least
+    def __init__(self, multiply: BlockFilter, squares: list[Square], matrices: list[Array], least: float = 0.0) -> None:
+        self._multiply, self._squares, self._matrices, self._least = multiply, squares, matrices, least
         self._rho: list[float] = []
 
     def __call__(self, v: Array) -> Array:
@@ -132,8 +132,9 @@ class BlockInverse:
             total = np.zeros(np.broadcast_shapes(*(M.shape for M in self._matrices)), np.result_type(*self._matrices))
             for r, matrices in zip(rho, self._matrices, strict=True):
                 total += r * matrices
-            self._rho, self._inverse = rho, inverted(total, v.dtype, self._least)
-        return self._blocks.applied(self._inverse, v)
+            self._rho = rho
+            self._multiply.use(inverted(total, self._least))
+        return self._multiply(v)
 
 
 class BlockFourier(System):
@@ -144,10 +145,11 @@ class BlockFourier(System):
     def __init__(self, x: Array, squares: list[Square], axes: Shape) -> None:
         super().__init__(x, squares)
         blocks = Blocks(x.shape, axes)
-        self._divide = BlockInverse(blocks, squares, [blocks.measured(square.operator) for square in squares])
+        self._divide = BlockInverse(BlockFilter(blocks, x), squares, [blocks.measured(s.operator) for s in squares])
 
     def solve(self) -> float:
         self.right_side(self.x)
-        self.x[...] = self._divide(self.x)
+        if (x := self._divide(self.x)) is not self.x:
+            self.x[...] = x
         self.refresh_images()
         return 0.0

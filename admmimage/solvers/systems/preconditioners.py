@@ -8,7 +8,7 @@ import numpy as np
 
 from ...compute import Array, inner, norm, zeros_like
 from ...operators import LARGEST_BLOCK, Circulant, Diagonal, FourierFilter, Operator
-from .block_fourier import MOST_AXES, BlockInverse, Blocks
+from .block_fourier import MOST_AXES, BlockFilter, BlockInverse, Blocks
 from .diagonal import reciprocal
 from .square import Square
 
@@ -44,7 +44,10 @@ def measured_inverse(x: Array, squares: list[Square]) -> BlockInverse | Declared
         return DeclaredInverse(x, squares, [Diagonal(square.operator.rough_norm**2) for square in squares])
     blocks = Blocks(x.shape, tuple(axis for axis in range(x.ndim) if axis not in shortest))
     window = reduce(np.multiply.outer, map(_bohman, blocks.pixels))
-    return BlockInverse(blocks, squares, [_likeness(s.operator, blocks, window) for s in squares], _LEAST_PIVOT)
+    multiply = BlockFilter(blocks, zeros_like(x))
+    return BlockInverse(
+        multiply, squares, [_likeness(s.operator, blocks, window, multiply) for s in squares], _LEAST_PIVOT
+    )
 
 
 def _bohman(side: int) -> Array:
@@ -53,12 +56,13 @@ def _bohman(side: int) -> Array:
     return (1 - t) * np.cos(np.pi * t) + np.sin(np.pi * t) / np.pi
 
 
-def _likeness(operator: Operator, blocks: Blocks, window: Array) -> Array:
+def _likeness(operator: Operator, blocks: Blocks, window: Array, multiply: BlockFilter) -> Array:
     """The measured convolution, unless a plain number predicts the answer to noise better."""
     if len(operator.shift_invariant_axes) == len(blocks.shape):
         return blocks.measured(operator)
     noise = np.random.default_rng(0).standard_normal(blocks.shape)
     answer = np.array(operator.adjoint(operator.forward(noise)))
     mean, matrices = inner(noise, answer) / inner(noise, noise), blocks.measured(operator, window)
-    is_like = norm(answer - blocks.applied(matrices, noise)) < norm(answer - mean * noise)
+    multiply.use(matrices)
+    is_like = norm(answer - multiply(noise)) < norm(answer - mean * noise)
     return matrices if is_like else blocks.uniform(mean)
