@@ -12,12 +12,15 @@ from scipy import fft
 from sensor import GAMMA, log_uniform, photographed
 from shakes import blur_and_estimate, exposed
 
+from admmimage.estimate import contrast, weight_for_squares
 from admmimage.operators import Blur, Frame
-from admmimage.tasks.modelling.classic_start import classic_fill
+from admmimage.tasks.inputs import Settings
+from admmimage.tasks.modelling import Model
+from admmimage.tasks.modelling.classic_start import classic_fill, classic_restoration
 from admmimage.tasks.modelling.data_fit import DataFit
 from admmimage.tasks.modelling.learned_prior import hint_for
 
-SPREADS = 0.09, 0.08, 0.07, 0.06  # as the package's; each course scales them, so that other schedules work too
+SPREADS = 0.09 * 0.88 ** np.arange(6)  # as the package's; each course scales them, so that other schedules work too
 
 
 def _planes(pixels: np.ndarray, is_grey: bool) -> np.ndarray:
@@ -35,11 +38,18 @@ def _convolved(light: np.ndarray, kernel: np.ndarray) -> np.ndarray:
     return np.roll(fft.irfft2(spectrum, shape, axes=(0, 1)), (-reach, -reach), (0, 1))
 
 
+def _classic_start(photo: np.ndarray, kernel: np.ndarray, level: float) -> np.ndarray:
+    scale, kernel = max(contrast(photo), 0.1), kernel.astype(np.float32)  # a small crop has less than its photo
+    model = Model(kernel, "squares", [], [], (0, 1), (1, 1), scale, level)
+    weight = weight_for_squares(level, scale, kernel, len(photo))
+    return classic_restoration(photo, model, weight, Settings("deblur", boundary="periodic", max_iter=40))
+
+
 def deblurring(scenes: Scenes, random: Generator, side: int) -> Course[Lesson, np.ndarray, None]:
     """Half are a camera's shots, mostly with an imperfect kernel; the others are made as in a laboratory."""
     is_camera, is_grey = random.random() < 0.55, random.random() < 0.3
     gamma = GAMMA if is_camera and random.random() < 0.8 else 1.0
-    light = scenes.crop(random, side, random.choice([1, 1, random.uniform(0.6, 1), random.uniform(1, 2)])) ** gamma
+    light = scenes.crop(random, side, random.choice([1, random.uniform(0.6, 1.3), random.uniform(1, 2)])) ** gamma
     light = exposed(light, random) if is_camera else light
     error = random.uniform(0.05, 0.55) if random.random() < (0.8 if is_camera else 0.25) else 0
     blur, kernel = blur_and_estimate(random, random.choice([10, 16, 26]), error, 0.2 if is_camera else 0.5)
@@ -59,8 +69,10 @@ def deblurring(scenes: Scenes, random: Generator, side: int) -> Course[Lesson, n
     level = float(np.hypot(scatter * np.exp(random.normal(0, 0.15)), min(misfit * log_uniform(random, 0.3, 1.2), 0.02)))
     level, frame = max(level, 0.001), Frame(photo.shape, kernel.shape, "periodic")
     data = DataFit(photo, Blur(kernel, frame.shape, 0), frame, gamma, level, 0.985)
-    boldness, target, estimate = log_uniform(random, 0.6, 1.8), _pixels(_planes(clean, is_grey)), data.start
-    for spread in SPREADS:
+    if gamma == 1:
+        data.start_from(_classic_start(photo, kernel, level))
+    boldness, target, estimate = log_uniform(random, 0.7, 1.5), _pixels(_planes(clean, is_grey)), data.start
+    for spread in SPREADS[: random.choice([4, 6]) if gamma == 1 else 4].tolist():
         image = data.prox(estimate, (boldness * spread / level) ** 2)
         answer = yield Lesson(_pixels(image), target, hint_for(level), DEBLURRED, _pixels(image - estimate))
         estimate = answer.mean(0, keepdims=True) if is_grey else answer

@@ -11,8 +11,8 @@ from scenes import Scenes
 from torch import Tensor
 
 SIDE = 64
-PLAIN = [white_noise] * 4 + [camera_noise] * 2 + [compression] * 2
-ITERATED = {deblurring: 3, inpainting: 1}  # lessons in each batch
+PLAIN = [white_noise] * 5 + [camera_noise] * 2 + [compression]
+ITERATED = {deblurring: 3, inpainting: 2}  # lessons in each batch
 # A plain logarithm lets flat crops, whose noise is easy to remove, outweigh the textured ones that hold most error.
 EASY_SHARE, WHITE_BONUS = 0.1, 1.5  # the bonus makes up for what that takes from white noise
 

@@ -16,8 +16,9 @@ _NEARLY_WHITE = 0.95  # a network answers no more than white, so above this the 
 _LAMP = 1.3  # times white: more than the ringing of an ordinary highlight
 _GLARE = 4  # standard deviations of the noise: data with more of a lamp's light than this are left out
 _TRAINED_RANGE = -0.5, 1.5
-# On 256² photos these came within 0.02 dB of the exact solution, and within 0.4 dB with nine values in ten missing.
+# The best of a search on 256² photos. A weak pull, as at low noise, wants a smaller penalty and more iterations.
 _PENALTY, _RELAXATION, _ITERATIONS, _ITERATIONS_WITH_HOLES = 0.4, 1.6, 6, 10
+_WEAK_PULL = 0.01
 
 
 class DataFit(Function):
@@ -67,9 +68,11 @@ class DataFit(Function):
             if self._light.max() > _LAMP:
                 data = np.where(self._blur((self._light - _LAMP).clip(0)) > _GLARE * self._level, np.nan, data)
             pull = SquaredL2(self._light)
+        ease = min(1 / (step * _WEAK_PULL), 1) ** 0.25
+        iterations = round(iterations / ease)
         squares = SquaredL2(data, saturation=self._saturation)
         problem = (Trusted(squares, self._guards.trust) if self._guards else squares) @ self._blur + (1 / step) * pull
-        tuning: dict[str, Any] = {"rho": _PENALTY * self._seen, "relaxation": _RELAXATION, "adapt": False}
+        tuning: dict[str, Any] = {"rho": _PENALTY * self._seen * ease, "relaxation": _RELAXATION, "adapt": False}
         if isinstance(self._blur, VaryingBlur):  # its iterations are dear, but with ρ = 1 the first one fits the data
             target = np.where(np.isnan(data), self._blur(self._light), data)
             tuning, iterations = tuning | {"rho": 1, "z0": [target, None]}, 1 if self._seen > 0.9 else 3

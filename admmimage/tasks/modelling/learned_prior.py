@@ -31,7 +31,8 @@ from .model import Model
 from .photons import Stabiliser
 
 # The loops that training/iterates.py teaches: their steps, and how far a data step may stray from z.
-_DEBLURRING_STEPS, _REFINING_STEPS = 4, 2
+_DEBLURRING_STEPS = 4
+_REFINING_STEPS = 2, 4, 6, 6  # by the `views` that the picture's size allows
 _SPREAD, _SPREAD_DECAY = 0.09, 0.88
 _FEW_HOLES = 1e-3  # of the values: so few are left to the step that takes the noise
 _LEAST_LEVEL = 0.001  # that of rounding to 8 bits, and the least that the network has seen
@@ -85,7 +86,7 @@ def _deblurred(
         return tones.from_shown(x if lamps is None else to_stored(to_light(x, tones.gamma) + lamps, tones.gamma))
 
     rho = (level / _SPREAD) ** 2
-    steps = _DEBLURRING_STEPS if start is None else _REFINING_STEPS
+    steps = _DEBLURRING_STEPS if start is None else _REFINING_STEPS[model.views - 1]
     return _alternated(data, denoise, z, steps, settings, restored, rho=rho, growth=_SPREAD_DECAY**-2)
 
 
