@@ -24,8 +24,8 @@ _QUIET = 0.02  # noise over contrast
 _SLIGHTEST, _SOFT = 2.2, 1.85  # a smaller radius, or twice a smaller σ, is a lens's own; and see `sharpness`
 _PAPER = 15  # pixels: wider than a stroke in the copy that is looked at
 _LETTERED, _LIGHT_INK = 1.5, 0.3  # fine marks over broad shapes, and the marks' skewness; between pages and photos
-_ROLL_AREA = 330_000  # pixels: the most of the whole frame that a roll is fitted on
-_ROLL_TEST_AREA = 120_000  # pixels: a roll is followed further only if it has paid off at this size
+_TRACK_AREA, _FRAME_AREA = 600_000, 250_000  # pixels of the whole frame, where a track is sought and where it is tried
+_DISPROVED = 0.3  # a merit. On simulated shots, tracks that were plainly wrong had up to 0.2, and right ones from 0.4
 _NODE_DRIFT, _NODE_SPACING = 1.0, (112, 512)  # pixels that a roll moves a kernel from node to node; and their limits
 
 
@@ -98,7 +98,7 @@ class Candidates:
         if (scale, gamma) not in self._ripples:
             self._ripples[scale, gamma] = Ripples(self._light(scale, gamma), _RIPPLES_BAND)
         if not math.isclose(path.scale, scale):
-            path = path.framed(min(self.copy.photo.shape) // 4, len(path.dwell), scale, spare=0)
+            path = path.framed(min(self.copy.photo.shape) // 4, scale, spare=0)
         return self._ripples[scale, gamma].support(path.dwell.sum(axis=0))
 
     def _light(self, scale: float, gamma: float) -> Array:
@@ -184,7 +184,7 @@ class Candidates:
         straight = self.motion[0].path
         if self.support(straight, gamma) > max(0.003, *(self.support(path, gamma) for path in paths)):
             paths.append(self._search.polished(straight, scale, 5))
-        drawn = [] if self._lamps is None else [self._lamps.framed(self._search.largest_reach(self._lamps.scale), 1)]
+        drawn = [] if self._lamps is None else [self._lamps.framed(self._search.largest_reach(self._lamps.scale))]
         return [
             *(Candidate("shake", path, gamma) for path in paths),
             *(Candidate("shake", path, gamma, is_drawn=True) for path in drawn),
@@ -215,7 +215,7 @@ class Candidates:
 
     def finished(self, candidate: Candidate) -> list[Candidate]:
         """Under each gamma. A path that was fitted to the scene is fitted again."""
-        if candidate.form or candidate.is_drawn:
+        if candidate.form or candidate.is_drawn or candidate.path.roll_step:
             return [replace(candidate, gamma=gamma) for gamma in self.gammas]
         scale = self._search.scale_for(candidate.path)
         return [Candidate("shake", self._searching(g).polished(candidate.path, scale), g) for g in self.gammas]
@@ -228,27 +228,28 @@ class Candidates:
         """With the faint ends of its path, which only a clean photo in linear light shows."""
         return Candidate("shake", self._search.from_cartoons(candidate.path), candidate.gamma)
 
-    def turning(self, best: Candidate, is_persistent: bool) -> Candidate | None:
-        """The path with a roll, from the coarse scales up; None if it soon proves no better than the `best` without,
-        unless the search `is_persistent`."""
-        search, frame = self._searching(best.gamma), math.prod(self.pyramid.shape)
-        finest = min(math.sqrt(_ROLL_AREA / frame), self.pyramid.overview.scale, search.scale_for(best.path))
-        first = min(1, len(self._levels) - 1)
-        path, is_tested = search.with_roll(self._levels[first]), is_persistent
-        for scale in [*(scale for scale in search.scales[first:] if 1.25 * scale < finest), finest]:
-            if not is_tested and frame * scale**2 > _ROLL_TEST_AREA and len(path.dwell) > 1:
-                small, is_tested = self.pyramid.at(path.scale), True
-                if Trial(small, path, best.gamma).benefit <= Trial(small, best.path, best.gamma).benefit:
-                    return None
-            path = search.refined(path, scale)
-        return Candidate("turning", path, best.gamma)
+    def tracked(self, may_roll: bool) -> Candidate | None:
+        """A smooth path from the spectra of patches. This finds rolls, and long paths that the search pulls together.
+
+        The spectra cannot tell its sign, and may take the scene's straight lines for it. The critic settles both."""
+        affordable, gamma = math.sqrt(_TRACK_AREA / math.prod(self.pyramid.shape)), self.gammas[0]
+        scale = min(affordable, self.pyramid.overview.scale, self.copy.scale)
+        paths = self._searching(gamma).from_spectra(scale, may_roll)
+        merits = {path: Trial(self.frame_for(path), path, gamma).merit for path in paths}
+        if not merits or merits[path := max(merits, key=merits.__getitem__)] < _DISPROVED:
+            return None
+        return Candidate("turning" if path.roll_step else "shake", path, gamma)
+
+    def frame_for(self, path: CameraPath) -> Copy:
+        """The whole frame, on which a roll is tried."""
+        return self.pyramid.at(min(path.scale, math.sqrt(_FRAME_AREA / math.prod(self.pyramid.shape))))
 
     def estimate(self, candidate: Candidate, confidence: float) -> BlurEstimate:
         """At the photo's full size."""
         if candidate.psf is not None:
             return BlurEstimate(candidate.psf, candidate.family, confidence, candidate.form, candidate.gamma)
         shape = self.pyramid.shape
-        path = candidate.path.framed(max(shape), len(candidate.path.dwell) + 2, 1.0, spare=0)
+        path = candidate.path.framed(max(shape), 1.0, spare=0)
         psf = path.dwell.sum(axis=0).astype(np.float64)
         height, width = np.ptp(np.argwhere(psf > 0), axis=0) + 1
         words, field = f"camera shake of {width}×{height} pixels", None

@@ -28,6 +28,16 @@ class CameraPath:
         dwell = np.pad(kernel.clip(0), [(0, 1 - side % 2) for side in kernel.shape])[None]
         return cls((dwell / dwell.sum()).astype(np.float32), scale=scale)
 
+    @classmethod
+    def along(cls, track: Array, roll_step: float, scale: float) -> "CameraPath":
+        """From poses (roll in steps, down, right) at even times. Each moment is shared among its nearest cells."""
+        times = np.linspace(-0.5, len(track) - 0.5, 16 * len(track))
+        poses = np.array([np.interp(times, np.arange(len(track)), line - line.mean()) for line in track.T])
+        radii = np.ceil(abs(poses).max(axis=1)).astype(int)
+        shares = (1 - abs(np.arange(-r, r + 1)[:, None] - line) for r, line in zip(radii, poses, strict=True))
+        dwell = np.einsum("rt,it,jt->rij", *(share.clip(0) for share in shares), optimize=True) / len(times)
+        return cls(dwell.astype(np.float32), roll_step * (len(dwell) > 1), scale)
+
     @property
     def reach(self) -> Array:
         return np.array(self.dwell.shape[1:]) // 2
@@ -52,25 +62,19 @@ class CameraPath:
         """(places, rolls, 2): how far each roll moves each of the places, which are given from the frame's centre."""
         return self.rolls[:, None] * np.stack([-places[:, 1], places[:, 0]], axis=1)[:, None]
 
-    def phases(self, places: Array, grid: tuple[int, ...]) -> Array:
-        """The `shifts` as half spectra on a grid."""
-        down, right = np.moveaxis(self.shifts(places), -1, 0)[..., None] * (-2j * np.pi)
-        rows, columns = np.exp(down * np.fft.fftfreq(grid[0])), np.exp(right * np.fft.rfftfreq(grid[1]))
-        return rows.astype(np.complex64)[..., None] * columns.astype(np.complex64)[..., None, :]
-
-    def kernel_reach(self, places: Array) -> Array:
-        return self.reach + np.ceil(abs(self.shifts(places)).max(axis=(0, 1))).astype(int)
-
     def kernels(self, places: Array) -> Array:
         """(places, height, width). Moving by a part of a pixel rings, so a few values are slightly negative."""
         from scipy import fft
 
         if len(self.dwell) == 1:
             return np.broadcast_to(self.dwell, (len(places), *self.dwell.shape[1:]))
-        reach = self.kernel_reach(places)
-        padded = np.pad(self.dwell, [(0, 0), *((spare, spare) for spare in reach - self.reach)])
+        shifts = self.shifts(places)
+        spares = np.ceil(abs(shifts).max(axis=(0, 1))).astype(int)
+        padded = np.pad(self.dwell, [(0, 0), *((spare, spare) for spare in spares)])
         grid = tuple(map(fast_length, padded.shape[1:]))
-        spectra = np.einsum("prij,rij->pij", self.phases(places, grid), fft.rfft2(padded, grid))
+        down, right = np.moveaxis(shifts, -1, 0)[..., None] * (-2j * np.pi)
+        rows, columns = np.exp(down * np.fft.fftfreq(grid[0])), np.exp(right * np.fft.rfftfreq(grid[1]))
+        spectra = np.einsum("pri,prj,rij->pij", rows.astype("c8"), columns.astype("c8"), fft.rfft2(padded, grid))
         return fft.irfft2(spectra, grid)[:, : padded.shape[1], : padded.shape[2]]
 
     def pruned(self, faint: float) -> "CameraPath":
@@ -81,38 +85,28 @@ class CameraPath:
         labels, _ = ndimage.label(shifts > faint * shifts.max(), np.ones((3, 3)))
         mass = np.bincount(labels.ravel(), (shifts * (labels > 0)).ravel())
         kept = self.dwell * (mass >= min(_ISLAND * mass.sum(), mass.max()))[labels]
-        by_roll = kept.sum(axis=(1, 2), keepdims=True)
-        kept *= by_roll > faint * by_roll.max()
         return replace(self, dwell=kept / kept.sum())
 
-    def framed(
-        self, largest_reach: int, most_rolls: int, scale: float | None = None, spare: int = _SPARE
-    ) -> "CameraPath":
-        """About its mean pose, with room to grow, and perhaps for the photo at another scale."""
+    def framed(self, largest_reach: int, scale: float | None = None, spare: int = _SPARE) -> "CameraPath":
+        """About its mean shift, with room to grow, and perhaps for the photo at another scale."""
         from scipy import ndimage
 
         zoom, dwell = (scale or self.scale) / self.scale, self.dwell
-        # Rolls get finer with the picture, until there would be too many.
-        zooms = np.array([min(zoom, (most_rolls - 2) / len(dwell)) if len(dwell) > 1 and zoom > 1 else 1, zoom, zoom])
         if zoom < 1:
             spread = 0.4 * math.sqrt(zoom**-2 - 1)
             dwell = ndimage.gaussian_filter(
                 np.pad(dwell, [(0, 0), *[(math.ceil(2 * spread),) * 2] * 2]), (0, spread, spread), truncate=2
             )
-        centre = np.array(ndimage.center_of_mass(dwell))
+        shifts = dwell.sum(axis=0)
+        centre = np.array(ndimage.center_of_mass(shifts))
         centre = centre.round() if zoom == 1 else centre  # resampling would blur it
-        used = np.ceil(abs(np.argwhere(dwell > 0) - centre).max(axis=0) * zooms).astype(int)
-        radii = np.minimum(
-            used + np.array([min(spare, 1), spare, spare]), [most_rolls // 2, largest_reach, largest_reach]
-        )
-        axes = (c + np.arange(-r, r + 1) / z for c, r, z in zip(centre, radii, zooms, strict=True))
-        moved = ndimage.map_coordinates(
-            dwell, np.meshgrid(*axes, indexing="ij"), order=3 if zoom > 1 else 1, mode="grid-constant"
-        )
+        used = np.ceil(abs(np.argwhere(shifts > 0) - centre).max(axis=0) * zoom).astype(int)
+        radii = np.minimum(used + spare, largest_reach)
+        axes = (c + np.arange(-r, r + 1) / zoom for c, r in zip(centre, radii, strict=True))
+        places, order = np.meshgrid(*axes, indexing="ij"), 3 if zoom > 1 else 1
+        moved = np.array([ndimage.map_coordinates(plane, places, order=order, mode="grid-constant") for plane in dwell])
         moved *= moved > 0.01 * moved.max() * (zoom > 1)
-        return CameraPath(
-            moved / moved.sum() if moved.any() else STILL.dwell, self.roll_step / zooms[0], zoom * self.scale
-        )
+        return CameraPath(moved / moved.sum() if moved.any() else STILL.dwell, self.roll_step, zoom * self.scale)
 
 
 STILL = CameraPath(np.pad(np.ones((1, 1, 1), np.float32), [(0, 0), (_SPARE, _SPARE), (_SPARE, _SPARE)]))

@@ -13,7 +13,9 @@ import numpy as np
 
 from .cartoons import fitted_to_cartoons
 from .copies import Copy, Pyramid
+from .local_spectra import PATCH, LocalSpectra
 from .path import STILL, CameraPath
+from .tracks import likeliest_track
 from .trial import Trial
 
 # Found on shots simulated from the training photos. More rounds or finer steps cost time and gained nothing.
@@ -66,32 +68,36 @@ class Search:
             found = fitted_to_cartoons(copy, found, self.largest_reach(scale), is_last=scale == scales[-1])
         return found
 
-    def with_roll(self, path: CameraPath) -> CameraPath:
-        """The same path, free to roll."""
-        corner = path.scale * math.hypot(*self.pyramid.shape) / 2
-        return replace(path, dwell=np.pad(path.dwell, [(1, 1), (0, 0), (0, 0)]), roll_step=_ROLL_STEP / corner)
+    def from_spectra(self, scale: float, may_roll: bool) -> list[CameraPath]:
+        """The likeliest smooth path in the frame at that scale, with both its signs; none if the frame is too small."""
+        copy = self.pyramid.at(scale)
+        if min(copy.photo.shape) < PATCH:
+            return []
+        track = likeliest_track(LocalSpectra.of(copy, self.gamma), may_roll)
+        step = max(_ROLL_STEP, np.ptp(track[:, 0]) / _MOST_ROLLS)
+        angle = step / math.hypot(*copy.centre)
+        return [CameraPath.along(sign * track / [step, 1, 1], angle, scale) for sign in (1, -1)]
 
     def refined(self, path: CameraPath, scale: float) -> CameraPath:
         """Boldly, from a path that may be far off."""
-        copy, limits = self._stage(path, scale)
-        path = path.framed(*limits, scale=scale)
+        copy, reach = self._stage(scale)
+        path = path.framed(reach, scale)
         for done in range(_ROUNDS if copy.photo.size > SEARCH_AREA / 4 else _ROUNDS_WHEN_SMALL):
             if done < _FLATTENED_ROUNDS and not self._ink:
                 flatter = path.dwell**_FLATTENING
                 path = replace(path, dwell=flatter / flatter.sum())
             boldness, haste = _BOLDNESS ** max(1 - done / 4, 0), 1 if self._ink else _HASTE
-            path = Trial(copy, path, self.gamma).refitted(boldness, haste, self._ink).pruned(_FAINT).framed(*limits)
+            path = Trial(copy, path, self.gamma).refitted(boldness, haste, self._ink).pruned(_FAINT).framed(reach)
         return path
 
     def polished(self, path: CameraPath, scale: float, rounds: int = 3) -> CameraPath:
         """Gently, from a path that is about right."""
-        copy, limits = self._stage(path, scale)
-        path = path.framed(*limits, scale=scale)
+        copy, reach = self._stage(scale)
+        path = path.framed(reach, scale)
         for _ in range(rounds):
-            path = Trial(copy, path, self.gamma).refitted(ink=self._ink).pruned(_FAINT_AT_LAST).framed(*limits)
+            path = Trial(copy, path, self.gamma).refitted(ink=self._ink).pruned(_FAINT_AT_LAST).framed(reach)
         return path
 
-    def _stage(self, path: CameraPath, scale: float) -> tuple[Copy, tuple[int, int]]:
-        """The copy, and the path's limits. A roll is seen only in the whole frame; a shift best in its busiest part."""
-        copy = self.pyramid.at(scale, None if path.roll_step else SEARCH_AREA)
-        return copy, (self.largest_reach(scale), _MOST_ROLLS if path.roll_step else 1)
+    def _stage(self, scale: float) -> tuple[Copy, int]:
+        """The busiest part of the frame, and the most that a path may reach in it."""
+        return self.pyramid.at(scale, SEARCH_AREA), self.largest_reach(scale)

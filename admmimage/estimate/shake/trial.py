@@ -28,13 +28,13 @@ class Trial:
 
     def __init__(self, copy: Copy, path: CameraPath, gamma: float) -> None:
         if not math.isclose(path.scale, copy.scale):
-            path = path.framed(min(copy.photo.shape) // 4, len(path.dwell), copy.scale, spare=0)
+            path = path.framed(min(copy.photo.shape) // 4, copy.scale, spare=0)
         self.copy, self.path, self.gamma = copy, path, gamma
         shape = copy.photo.shape
         counts = [1 if len(path.dwell) == 1 else max(round(side / _NODE_SPACING), 2) + 1 for side in shape]
         nodes = [np.linspace(0, side - 1, count) for side, count in zip(shape, counts, strict=True)]
-        self._places = np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1).reshape(-1, 2) - copy.centre
-        kernels = path.kernels(self._places).astype(np.float32)
+        places = np.stack(np.meshgrid(*nodes, indexing="ij"), axis=-1).reshape(-1, 2) - copy.centre
+        kernels = path.kernels(places).astype(np.float32)
         self._reach = np.array(kernels.shape[1:]) // 2
         self._patchwork = Patchwork(shape, nodes, tuple(self._reach + 4))
         self._blur = self._patchwork.spectra_of(kernels)
@@ -71,11 +71,6 @@ class Trial:
         """The share of the change that was right. Above a half, the trial is nearer to the scene than the photo."""
         return float((self.critique.merit * self.changes).sum() / (self.changes.sum() + 1e-20))
 
-    @property
-    def benefit(self) -> float:
-        """By how much the mean squared error should have fallen."""
-        return (2 * self.merit - 1) * float(self.changes.mean())
-
     def blurred(self, light: Array) -> Array:
         patchwork = self._patchwork
         return patchwork.blended(
@@ -84,13 +79,11 @@ class Trial:
         )
 
     def refitted(self, boldness: float = 1, haste: float = 1, ink: int = 0) -> CameraPath:
-        """argmin Σ w·‖D(k ∗ x − b)‖² over paths that are not negative, where x is a cartoon of the critic's scene.
+        """argmin Σ w·‖D(k ∗ x − b)‖² over kernels that are not negative, where x is a cartoon of the critic's scene.
 
         `boldness` raises the cartoon's price of an edge, and `haste` carries the step further. With `ink`, which is
         −1 for dark print and 1 for light, x is instead the trial's strongest ink on bare paper (Pan and others, 2014).
         """
-        from scipy import fft
-
         patchwork, path = self._patchwork, self.path
         scene = _inked(self.restored, ink) if ink else self.critique.sharp
         scene = _cartoon(scene, _CARTOON * boldness * float(scene.var()))
@@ -109,14 +102,7 @@ class Trial:
         around = patchwork.surroundings(patchwork.widened(edges, "constant"))
         pull = patchwork.patches((around.conj() * patchwork.windowed(errors * weights)).sum(axis=1))
 
-        grid = tuple(fast_length(4 * r + 1) for r in self._reach)
-        curvature = fft.rfft2(_lags(own, 2 * self._reach, grid)).real.clip(0)
-        phases = path.phases(self._places, grid)
-        pull = fft.irfft2(np.einsum("prij,pij->rij", phases.conj(), fft.rfft2(_lags(pull, self._reach, grid))), grid)
-        pull = np.roll(pull, path.reach, (1, 2))[:, : path.dwell.shape[1], : path.dwell.shape[2]]
-        # Two poses overlap by an amount that depends only on their difference, so the normal matrix is a convolution.
-        overlaps = fft.irfft2(np.einsum("prij,pij->rij", phases.conj(), phases[:, 0] * curvature), grid)
-        dwell = _least_not_negative(overlaps, pull, path.dwell.astype(np.float32), _RIDGE * own[:, 0, 0].sum())
+        dwell = _least_not_negative(own[0], pull[0], path.dwell[0].astype(np.float32), _RIDGE * own[0, 0, 0])[None]
         dwell = (dwell / (dwell.sum() + 1e-20) * haste - (haste - 1) * path.dwell).clip(0)
         return replace(path, dwell=dwell) if dwell.max() > 0 else path
 
@@ -161,32 +147,28 @@ def _inside(shape: tuple[int, ...], margins: Array) -> Array:
     return np.outer(*((ramp - 0.5).clip(0, 1).astype(np.float32) for ramp in ramps))
 
 
-def _lags(correlations: Array, reach: Array, grid: tuple[int, ...]) -> Array:
-    """The middle of each correlation, on a smaller periodic grid."""
+def _lags(correlation: Array, reach: Array, grid: tuple[int, ...]) -> Array:
+    """The middle of a correlation, on a smaller periodic grid."""
     rows, columns = (np.arange(-r, r + 1) for r in reach)
-    near = np.zeros((len(correlations), *grid), np.float32)
-    near[:, rows[:, None], columns] = correlations[
-        :, rows[:, None] % correlations.shape[1], columns % correlations.shape[2]
-    ]
+    near = np.zeros(grid, np.float32)
+    near[rows[:, None], columns] = correlation[rows[:, None] % correlation.shape[0], columns % correlation.shape[1]]
     return near
 
 
-def _least_not_negative(overlaps: Array, pull: Array, start: Array, ridge: float) -> Array:
+def _least_not_negative(own: Array, pull: Array, start: Array, ridge: float) -> Array:
     """argmin ½ΔᵀAΔ − pullᵀΔ + ridge/2 ‖k‖² over k = start + Δ ≥ 0, by accelerated projected gradients.
 
-    A convolves with the `overlaps`, which are given for the differences in roll from 0 up."""
+    A convolves with `own`. That and `pull` are correlations, with the lag of 0 in their corner."""
     from scipy import fft
 
-    rolls, height, width = start.shape
-    grid = tuple(fast_length(2 * side - 1) if side > 1 else 1 for side in start.shape)
-    half = _lags(overlaps, np.array([height, width]) - 1, grid[1:])
-    half[0] /= 2
-    spectrum = 2 * fft.rfftn(half, grid).real
+    (height, width), reach = start.shape, np.array(start.shape) // 2
+    grid = tuple(fast_length(2 * side - 1) for side in start.shape)
+    spectrum = fft.rfft2(_lags(own, 2 * reach, grid)).real.clip(0)
+    pull = np.roll(_lags(pull, reach, start.shape), reach, (0, 1))
     step = 1 / (spectrum.max() + ridge + 1e-30)
     k = ahead = start
     for count in range(_STEPS):
-        bent = fft.fft(fft.fft(fft.rfft(ahead - start, grid[2]), grid[1], 1), grid[0], 0) * spectrum
-        bent = fft.irfft(fft.ifft(fft.ifft(bent, axis=0)[:rolls], axis=1)[:, :height], grid[2])[..., :width]
+        bent = fft.irfft2(fft.rfft2(ahead - start, grid) * spectrum, grid)[:height, :width]
         previous, k = k, np.maximum(ahead - step * (bent - pull + ridge * ahead), 0)
         ahead = k + count / (count + 3) * (k - previous)
     return k

@@ -1,7 +1,5 @@
 """Choosing among the candidate blurs, and doing nothing."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...compute import CAMERA_GAMMA, Array
@@ -14,8 +12,6 @@ _MOVEMENTS = "motion", "shake"
 _CONTESTANTS = "gaussian", "disk", *_MOVEMENTS
 # Chances: below the first no more work is spent, from the second on a blur is undone, and the third ends the search.
 _HOPELESS, _LIKELY, _CERTAIN = 0.15, 0.55, 0.97
-_SURE = 0.75  # with a lower chance, a roll is followed to the finest scale, where it may only then pay off
-_HARMFUL = -1.8  # dB: but not if the best steady kernel loses this much, as it does on a sharp photo
 _STRAIGHT_DOUBT = 3  # a power on the chance. No hand moves quite straight, and a wrong straight kernel rings worst
 _CAMERA_ODDS = 0.5  # dB. Programs blur with simple shapes; a hand's shake has nearly always met a camera's gamma
 _PLAIN = 3.0  # dB: a trial that gains this much tells the gamma by itself
@@ -30,23 +26,23 @@ _BLANK = 1e-3  # of white
 
 
 class _Court:
-    """Holds each trial once."""
+    """Holds each trial once. A `support` stands for that of every candidate."""
 
-    def __init__(self, candidates: Candidates, copy: Copy) -> None:
-        self._candidates, self._copy = candidates, copy
+    def __init__(self, candidates: Candidates, copy: Copy, support: float | None = None) -> None:
+        self._candidates, self._copy, self._support = candidates, copy, support
         self._seen: Clues = photo_clues(copy)
         self._forecasts: dict[tuple[CameraPath, float], Forecast] = {}
 
-    def forecast(self, candidate: Candidate, support: float | None = None) -> Forecast:
+    def forecast(self, candidate: Candidate) -> Forecast:
         if (case := (candidate.path, candidate.gamma)) not in self._forecasts:
-            support = self._candidates.support(*case) if support is None else support
+            support = self._candidates.support(*case) if self._support is None else self._support
             gain, chance = forecast(self._seen | trial_clues(Trial(self._copy, *case), candidate, support))
             self._forecasts[case] = Forecast(gain, chance**_STRAIGHT_DOUBT if candidate.family == "motion" else chance)
         return self._forecasts[case]
 
     def best(self, candidates: list[Candidate]) -> Candidate:
         def worth(candidate: Candidate) -> tuple[bool, float]:
-            (gain, chance), is_handheld = self.forecast(candidate), candidate.family == "shake" and candidate.gamma > 1
+            (gain, chance), is_handheld = self.forecast(candidate), candidate.form == "" and candidate.gamma > 1
             return chance >= _LIKELY, gain + _SIMPLICITY * bool(candidate.form) + _CAMERA_ODDS * (
                 is_handheld and gain < _PLAIN
             )
@@ -88,26 +84,32 @@ def _hearing(
     best = court.best([candidate for name in families for candidate in candidates.of(name)])
     if court.forecast(best).gain < _CONVINCING:
         best = court.best([best, *(candidate for candidate in candidates.lettered if candidate.family in families)])
+    is_round = best.family not in _MOVEMENTS and court.forecast(best).chance >= _LIKELY
+    is_handheld = family in ("shake", "turning") or (family is None and is_camera and not is_round)
+    track = candidates.tracked(may_roll=family != "shake") if is_handheld else None
+    if track and track.family == "shake":
+        best = court.best([best, track])
     if family or court.forecast(best).chance > _HOPELESS:
         best = court.best([best, *candidates.finished(best)])
     if best.family == "shake" and best.gamma == 1 and court.forecast(best).gain > _SETTLED and candidates.is_quiet:
         whole = candidates.completed(best)
         best = whole if court.forecast(whole).gain > court.forecast(best).gain - _CRITICS_BIAS else best
-    outlook = court.forecast(best)
+    if track and track.family == "turning":
+        return _rolled(candidates, track, best, court.forecast(best), family)
+    return best, court.forecast(best)
 
-    is_round = best.family not in _MOVEMENTS and outlook.chance >= _LIKELY
-    if family != "turning" and (family or not is_camera or is_round):
-        return best, outlook
-    steady = best if outlook.chance > _HOPELESS else replace(candidates.shake[0], gamma=candidates.gammas[0])
-    is_doubtful = outlook.chance < _SURE and outlook.gain > _HARMFUL
-    if turning := candidates.turning(steady, family is not None or is_doubtful):
-        # The spectrum of the whole frame has no gaps if the kernel varies, so it is not asked.
-        frame = _Court(candidates, candidates.pyramid.at(turning.path.scale))
-        support = candidates.support(steady.path, steady.gamma)
-        unturned, turned = (frame.forecast(candidate, support) for candidate in (steady, turning))
-        if family or turned.gain > unturned.gain + _SIMPLICITY:
-            return turning, turned
-    return best, outlook
+
+def _rolled(
+    candidates: Candidates, turning: Candidate, steady: Candidate, outlook: Forecast, family: str | None
+) -> tuple[Candidate, Forecast]:
+    """The path that is `turning`, if it beats the `steady` kernel on the whole frame."""
+    # The spectrum of the whole frame has no gaps if the kernel varies, so it is not asked again.
+    support = max(candidates.support(steady.path, steady.gamma), 0)
+    frame = _Court(candidates, candidates.frame_for(turning.path), support)
+    if family or frame.forecast(turning).gain > frame.forecast(steady).gain + _SIMPLICITY:
+        turning = frame.best(candidates.finished(turning))
+        return turning, frame.forecast(turning)
+    return steady, outlook
 
 
 def _obvious_blur(candidates: Candidates) -> BlurEstimate | None:
