@@ -1,8 +1,12 @@
-"""Exports that cost nothing until they are used."""
+"""Exports and attributes that cost nothing until they are used."""
 
+import functools
 from collections.abc import Callable
+from contextlib import nullcontext
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
+
+_T = TypeVar("_T")
 
 
 def lazy_exports(package: str, **names_in: list[str]) -> Callable[[str], Any]:
@@ -15,3 +19,11 @@ def lazy_exports(package: str, **names_in: list[str]) -> Callable[[str], Any]:
         return getattr(import_module(f".{homes[name]}", package), name)
 
     return export
+
+
+class cached_property(functools.cached_property[_T]):
+    """Before Python 3.12, the standard one makes all instances wait for one lock, so threads cannot work on two."""
+
+    def __init__(self, function: Callable[[Any], _T]) -> None:
+        super().__init__(function)
+        self.lock = nullcontext()

@@ -1,7 +1,6 @@
 """Turns a table of options into a command, and any failure into one sentence and an exit status."""
 
 import inspect
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, NoReturn
@@ -12,6 +11,7 @@ from admmimage import __version__
 
 from .messages import say
 from .options import OPTIONS, Option
+from .process import leave, tune_process
 from .signals import exit_status, stop_tidily_on_request
 
 FILE_FAILED, WRONG_CALL = 1, 2
@@ -118,4 +118,5 @@ class Command:
 
     def __call__(self) -> NoReturn:
         stop_tidily_on_request()
-        sys.exit(self.run())
+        tune_process()
+        leave(self.run())

@@ -1,10 +1,8 @@
 """Lines and progress bars on standard error."""
 
-import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
 
 from admmimage.batch import printable
 
@@ -19,35 +17,31 @@ def say(text: str) -> None:
 
 
 @contextmanager
-def progress_bar(label: str, quiet: bool) -> Iterator[Advance]:
+def progress_bar(label: str, quiet: bool, follows_stages: bool = False) -> Iterator[Advance]:
     """Yields a function that takes the fraction done. Nothing is drawn unless standard error is a terminal."""
     from admmimage.compute import on_first_compilation
 
     with on_first_compilation(lambda: None if quiet else say(COMPILING)), ExitStack() as stack:
-        yield (lambda fraction: None) if quiet or not sys.stderr.isatty() else stack.enter_context(_bar(label))
+        is_drawn = not quiet and sys.stderr.isatty()
+        yield stack.enter_context(_bar(label, follows_stages)) if is_drawn else lambda fraction: None
 
 
 @contextmanager
-def _bar(label: str) -> Iterator[Advance]:
+def _bar(label: str, follows_stages: bool) -> Iterator[Advance]:
     from rich import progress
     from rich.console import Console
+
+    from admmimage.compute import watched
 
     title = progress.TextColumn("{task.description}", markup=False)
     columns = title, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeRemainingColumn()
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(printable(label), total=None)
-        yield lambda fraction: bar.update(task, total=1, completed=fraction)
 
+        def show(stage: str, fraction: float) -> None:
+            if not fraction:
+                bar.reset(task, total=1, description=printable(f"{label}: {stage}"))
+            bar.update(task, completed=fraction)
 
-def solver_progress(advance: Advance) -> Callable[[Any], None]:
-    """A solver's callback. Residuals fall about as a power of the iteration, which tells how far along it is."""
-    done = 0.0
-
-    def callback(state: Any) -> None:
-        residual = max(state.primal, state.dual, state.tol, 1e-30)
-        share = max(math.sqrt(state.tol / residual), state.iteration / state.max_iter)
-        nonlocal done
-        done = max(done, (state.tile[0] + min(share, 1)) / state.tile[1])  # a second stage starts its count again
-        advance(done)
-
-    return callback
+        with watched(show if follows_stages else None):
+            yield lambda fraction: bar.update(task, total=1, completed=fraction)

@@ -16,7 +16,7 @@ from admmimage.tasks import check_figure_output
 
 from .accounts import check_accounts, write_accounts
 from .command import WrongCall
-from .messages import COMPILING, progress_bar, say, solver_progress
+from .messages import COMPILING, progress_bar, say
 from .paths import is_same
 from .request import Request
 
@@ -44,8 +44,8 @@ def run_one(job: Job, request: Request) -> tuple[Plan, list[Record]]:
         if item.mask and any(is_same(item.mask, path) for path in request.outputs.values()):
             raise WrongCall(f"the output {item.mask} is also an input: give another name")
     check_accounts(request, [item])
-    with progress_bar(source.name, request.quiet) as advance:
-        record = run_file(job, item, preview_side(1) if request.report else None, solver_progress(advance))
+    with progress_bar(source.name, request.quiet, follows_stages=True):
+        record = run_file(job, item, preview_side(1) if request.report else None)
     _tell(job, request, item, record)
     return Plan([item], {}), [record]
 

@@ -13,7 +13,6 @@ from .. import checks, io, psf, tasks
 from ..compute import Array
 from ..io import file_error, rgb_of_cmyk
 from ..operators import Grid
-from ..solvers import Callback
 from ..tasks.inputs import (
     KernelOfFile,
     Settings,
@@ -92,9 +91,7 @@ class Outcome:
     is_ink: bool = False  # whether the first page is CMYK
 
 
-def run_job(
-    job: Job, source: Path, target: Path, mask: Path | None = None, callback: Callback | None = None
-) -> Outcome:
+def run_job(job: Job, source: Path, target: Path, mask: Path | None = None) -> Outcome:
     """Every failure is a FileError that names the file."""
     io.check_output(target)
     picture = io.read(source, job.max_pixels)
@@ -124,7 +121,7 @@ def run_job(
                     result = image.astype(output_type(keywords.get("dtype"), image.dtype))
                 else:
                     image = np.ma.masked_array(image, _joined(to_fill, pages, as_volumes)) if to_fill else image
-                    restored = restored_around(job.task, image, holes, hidden, callback=callback, **keywords)
+                    restored = restored_around(job.task, image, holes, hidden, **keywords)
                     outcome.results.append(restored)
                     result = kept_apart(restored.image, hidden, blank)
                 for index, page in zip(pages, result if as_volumes else [result], strict=True):

@@ -10,7 +10,6 @@ import numpy as np
 
 from .. import io, psf
 from ..io import file_error
-from ..solvers import Callback
 from ..tasks import Restoration, figure_of, kernel_chart
 from ..tasks.inputs import type_range
 from .items import Fingerprint, Item, Record
@@ -18,14 +17,14 @@ from .job import Job, Outcome, run_job
 from .report import kernel_picture, views
 
 
-def process(job: Job, item: Item, side: int | None, callback: Callback | None = None) -> Record:
+def process(job: Job, item: Item, side: int | None) -> Record:
     """Write the item's outputs, with previews of this `side`. Any error becomes a failed record."""
     started = time.perf_counter()
     try:
         fingerprints = {"input": Fingerprint.of(item.source)}  # first, so that an edit during the work shows later
         if item.seed is not None:
             job = replace(job, keywords=job.keywords | {"seed": item.seed})
-        outcome = run_job(job, item.source, item.outputs["image"], item.mask, callback)
+        outcome = run_job(job, item.source, item.outputs["image"], item.mask)
         _write_further_outputs(item, outcome)
         record = _described(item, outcome)
         record.fingerprints = fingerprints | {role: Fingerprint.of(path) for role, path in item.outputs.items()}

@@ -13,7 +13,6 @@ from typing import TypeAlias
 
 from ..compute import off_cluster, run_all
 from ..io import FileError, check_writable, file_error, partial_name, publish, remove_partials
-from ..solvers import Callback
 from .items import Item, Record
 from .job import Job
 from .journal import Journal
@@ -59,13 +58,13 @@ def _published(item: Item, staged: Item, record: Record, journal: Journal | None
     return record
 
 
-def run_file(job: Job, item: Item, side: int | None, callback: Callback | None) -> Record:
+def run_file(job: Job, item: Item, side: int | None) -> Record:
     if item.error:
         return Record.failure(item, item.error)
     staged = _staged(item)
     try:
         with off_cluster("prior" in job.files):  # a tile travels without the user's network
-            return _published(item, staged, process(job, staged, side, callback))
+            return _published(item, staged, process(job, staged, side))
     finally:
         _discard(staged)
 

@@ -23,6 +23,7 @@ from .cluster import connected, in_order, is_connected, off_cluster
 from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer_function
 from .jit import kernel, on_first_compilation
 from .jit_cache import is_cached
+from .progress import is_watched, stage, watched
 from .residents import Builder, Residents
 from .threads import core_count, over_slabs, run_all, thread_count, thread_limit
 from .tones import CAMERA_GAMMA, to_light, to_stored
@@ -46,6 +47,7 @@ __all__ = [
     "inner",
     "is_cached",
     "is_connected",
+    "is_watched",
     "kernel",
     "memory_order",
     "norm",
@@ -55,6 +57,7 @@ __all__ = [
     "precision",
     "run_all",
     "squared_norm",
+    "stage",
     "thinned",
     "thread_count",
     "thread_limit",
@@ -63,5 +66,6 @@ __all__ = [
     "to_pairs",
     "to_stored",
     "transfer_function",
+    "watched",
     "zeros_like",
 ]

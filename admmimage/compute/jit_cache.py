@@ -15,6 +15,7 @@ from typing import Any
 
 import numba
 from numba.core import caching
+from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 from .caches import keep, recall
@@ -61,7 +62,9 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc,unused-ignore]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
-            return super().load_overload(sig, target_context)
+            # Numba would first import all that it needs to compile, for most of a second. Loading needs only this.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:

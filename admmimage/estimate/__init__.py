@@ -6,6 +6,7 @@ Images here are floats of shape (channels, *spatial), scaled to [0, 1], with NaN
 """
 
 from .crops import CROP_SIDES, busiest_crops, contrast, edge_strength, grey_planes
+from .detail import is_oversampled
 from .fill import filled, local_mean
 from .overlays import never_blurred
 from .stars import Sky, Stars, scatter, starlit
@@ -20,6 +21,7 @@ __all__ = [
     "edge_strength",
     "filled",
     "grey_planes",
+    "is_oversampled",
     "level_for_weight",
     "local_mean",
     "never_blurred",

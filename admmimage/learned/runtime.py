@@ -14,7 +14,7 @@ from ..compute import Array, run_all
 WEIGHTS = Path(__file__).with_name("weights")
 _STRIDE = 8  # of a U-Net with three levels. Tiles start on its multiples, so that they agree where they overlap
 _MARGIN = 32  # beyond this the shipped networks' answers change by less than a grey level
-_LARGEST_CORE, _WORTH_SHARING = 640, 256  # pixels a side: 60 MB of features; and enough to keep two threads busy
+_LARGEST_CORE, _WORTH_SHARING = 1024, 256  # pixels a side: 150 MB of features; and enough to keep two threads busy
 
 
 @cache

@@ -25,6 +25,7 @@ from .inputs import (
     is_photo,
     missing_pixels,
     output_type,
+    with_progress,
 )
 from .judging import flaw_of
 from .modelling import weight_units
@@ -107,6 +108,7 @@ def _attempt(subject: Subject, settings: Settings) -> tuple[Restoration, str | N
         restored, facts = restore_in_tiles(source, subject.survey, recipe)
     else:
         whole = tuple(slice(0, n) for n in source.grid.spatial)
+        recipe = replace(recipe, settings=with_progress(settings))
         restored, *facts = recipe.restore(source.pixels, subject.sample, values, Tile(whole, whole))
 
     flaw = _flaw(subject, found, values, restored)

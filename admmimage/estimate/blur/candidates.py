@@ -4,12 +4,14 @@ import copy
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
 from ... import psf as kernels
-from ...compute import CAMERA_GAMMA, Array, to_light
+from ...compute import CAMERA_GAMMA, Array, run_all, stage, to_light
+from ...lazy import cached_property
+from ..detail import is_oversampled
 from ..shake import SEARCH_AREA, CameraPath, Copy, Pyramid, Search, Trial, find_lamps, highlights
 from .estimate import BlurEstimate
 from .evidence import Ripples
@@ -26,6 +28,8 @@ _PAPER = 15  # pixels: wider than a stroke in the copy that is looked at
 _LETTERED, _LIGHT_INK = 1.5, 0.3  # fine marks over broad shapes, and the marks' skewness; between pages and photos
 _TRACK_AREA, _FRAME_AREA = 600_000, 250_000  # pixels of the whole frame, where a track is sought and where it is tried
 _DISPROVED = 0.3  # a merit. On simulated shots, tracks that were plainly wrong had up to 0.2, and right ones from 0.4
+_SHORTEST_TRACK = 8  # pixels. In a large photo's whole frame, a shorter path shows no shape
+_SOUND = 0.5  # a merit: the trial is nearer to the scene than the photo is
 _NODE_DRIFT, _NODE_SPACING = 1.0, (112, 512)  # pixels that a roll moves a kernel from node to node; and their limits
 
 
@@ -41,6 +45,12 @@ class Candidate:
     is_drawn: bool = False  # by lamps
 
 
+def _finest_scale(pyramid: Pyramid) -> float:
+    """Where a large photo's pixels are finer than its lens draws, no edge is sharp enough to search by."""
+    is_large = pyramid.overview.scale < 1
+    return 0.5 if is_large and is_oversampled(pyramid.at(1.0, _SPECTRUM_AREA).photo[None]) else 1.0
+
+
 class Candidates:
     def __init__(
         self,
@@ -48,10 +58,12 @@ class Candidates:
         gamma: float | None,
         spacing: tuple[float, ...],
         given: CameraPath | None = None,
-        finest: float = 1,
+        afar: float | None = None,
     ) -> None:
-        """With no `gamma`, both that of cameras and none are tried. A `given` path takes the place of the search."""
-        self.given, self._finest = given, finest
+        """With no `gamma`, both that of cameras and none are tried. A `given` path takes the place of the search.
+
+        `afar` is the finest scale of a second look."""
+        self.given, self._is_afar, self._finest = given, bool(afar), afar or _finest_scale(pyramid)
         self.gammas: tuple[float, ...] = (gamma,) if gamma else (CAMERA_GAMMA, 1.0)
         self._gamma = gamma or 1.0
         overview = pyramid.overview
@@ -71,7 +83,7 @@ class Candidates:
         places = highlights(self.pyramid.overview)
         pyramid = self.pyramid.without(places) if places.mean() < _MOSTLY else self.pyramid
         finest = min(_AFAR_SCALE, _AFAR_SIDE / min(pyramid.shape), pyramid.overview.scale)
-        return Candidates(pyramid, self.gammas[0] if len(self.gammas) == 1 else None, self._spacing, finest=finest)
+        return Candidates(pyramid, self.gammas[0] if len(self.gammas) == 1 else None, self._spacing, afar=finest)
 
     def at_a_glance(self) -> "Candidates":
         """The same without the search for shake, which only the round kernels can do without."""
@@ -83,14 +95,19 @@ class Candidates:
         return getattr(self, family)
 
     @cached_property
-    def _levels(self) -> list[CameraPath]:
-        return [self.given] if self.given else self._search.from_nothing()
+    def _free(self) -> CameraPath:
+        """The path that the other candidates start from."""
+        return self.given or self._search.from_nothing(stage("searching for the blur"))
 
     @cached_property
     def copy(self) -> Copy:
         """What all but the rolls are compared on."""
-        paths = [self._levels[-1], *([] if self._lamps is None else [self._lamps])]
-        return self.pyramid.at(min(map(self._search.scale_for, paths)), SEARCH_AREA)
+        own = self.pyramid.at(self._search.scale_for(self._free), SEARCH_AREA)
+        if self._lamps is None or (scale := self._search.scale_for(self._lamps)) >= own.scale:
+            return own
+        # Bright things pass for long streaks. At their scale a shorter path, though right, would not show.
+        is_hidden = scale < own.scale / 2 and Trial(own, self._free, self._gamma).merit > _SOUND
+        return own if is_hidden else self.pyramid.at(scale, SEARCH_AREA)
 
     def support(self, path: CameraPath, gamma: float) -> float:
         """The evidence of the photo's spectrum for the gaps in the path's, at the scale of `copy`."""
@@ -140,7 +157,7 @@ class Candidates:
     @cached_property
     def disk(self) -> list[Candidate]:
         """The radius that the spectrum's slope gives, or the free-form kernel's; whichever puts the rings right."""
-        free = self._levels[-1]
+        free = self._free
         places = np.indices(free.dwell.shape[1:]).reshape(2, -1)
         spread = math.sqrt(2 * np.trace(np.cov(places, aweights=free.dwell.ravel(), bias=True))) / free.scale
         (_, fitted), gamma = min((fit, g) for g, fit in self._disk_fits.items())
@@ -157,7 +174,7 @@ class Candidates:
 
     @cached_property
     def motion(self) -> list[Candidate]:
-        scale, gamma, free = self.copy.scale, self._gamma, self._levels[-1]
+        scale, gamma, free = self.copy.scale, self._gamma, self._free
         longest = 2 * self._search.largest_reach(scale)
         length, angle = streak_like(free.dwell[0])
         starts = (
@@ -176,8 +193,8 @@ class Candidates:
     @cached_property
     def shake(self) -> list[Candidate]:
         """Found from nothing; and from the lamps' streaks, or from a straight one, where those explain more."""
-        paths, gamma, scale = [self._levels[-1]], self._gamma, self.copy.scale
-        if self._finest < 1:
+        paths, gamma, scale = [self._free], self._gamma, self.copy.scale
+        if self._is_afar:
             paths.append(self._search.from_cartoons())
         if self._lamps is not None:
             paths.append(self._search.polished(self._lamps, scale))
@@ -209,7 +226,7 @@ class Candidates:
         if not self.ink:
             return []
         search = self._searching(self._gamma, self.ink)
-        paths = [search.from_nothing()[-1], search.polished(self.motion[0].path, self.copy.scale, 4)]
+        paths = run_all([search.from_nothing, partial(search.polished, self.motion[0].path, self.copy.scale, 4)])
         radii = np.geomspace(1.5, min(self.copy.photo.shape) / 25, 20) / self.copy.scale
         return [*(Candidate("shake", path, self._gamma) for path in paths), self._disk_among(radii, self.gammas[0])]
 
@@ -218,7 +235,8 @@ class Candidates:
         if candidate.form or candidate.is_drawn or candidate.path.roll_step:
             return [replace(candidate, gamma=gamma) for gamma in self.gammas]
         scale = self._search.scale_for(candidate.path)
-        return [Candidate("shake", self._searching(g).polished(candidate.path, scale), g) for g in self.gammas]
+        paths = run_all([partial(self._searching(gamma).polished, candidate.path, scale) for gamma in self.gammas])
+        return [Candidate("shake", path, gamma) for path, gamma in zip(paths, self.gammas, strict=True)]
 
     @property
     def is_quiet(self) -> bool:
@@ -234,6 +252,8 @@ class Candidates:
         The spectra cannot tell its sign, and may take the scene's straight lines for it. The critic settles both."""
         affordable, gamma = math.sqrt(_TRACK_AREA / math.prod(self.pyramid.shape)), self.gammas[0]
         scale = min(affordable, self.pyramid.overview.scale, self.copy.scale)
+        if scale < self.copy.scale / 2 and self._free.extent * scale / self._free.scale < _SHORTEST_TRACK:
+            return None
         paths = self._searching(gamma).from_spectra(scale, may_roll)
         merits = {path: Trial(self.frame_for(path), path, gamma).merit for path in paths}
         if not merits or merits[path := max(merits, key=merits.__getitem__)] < _DISPROVED:

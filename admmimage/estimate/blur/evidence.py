@@ -4,11 +4,10 @@ Power = scene × |K|² + noise. The scene's part is free in each small cell of d
 |K|² explains nothing that no blur would not. Gaps in |K|² gain if the photo has them, and lose heavily if it has not.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from ...compute import Array, transfer_function
+from ...lazy import cached_property
 from ...operators import Grid
 from .spectrum import periodogram, taper
 

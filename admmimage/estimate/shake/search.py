@@ -7,6 +7,7 @@ The path's window follows its extent from step to step, so no size need be given
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -49,14 +50,15 @@ class Search:
         least = next((scale for scale in self.scales if scale * side >= _ENOUGH_SIDE), self.scales[-1])
         return max([least, *(scale for scale in self.scales if extent * scale <= _FINEST_EXTENT)])
 
-    def from_nothing(self) -> list[CameraPath]:
-        """The path at each scale."""
-        paths = [self.refined(replace(STILL, scale=self.scales[0]), self.scales[0])]
-        for scale in self.scales[1:]:
-            if scale > self.scale_for(paths[-1]):
+    def from_nothing(self, advance: Callable[[float], None] = lambda share: None) -> CameraPath:
+        """`advance` is told the share of the scales that are done."""
+        path = replace(STILL, scale=self.scales[0])
+        for done, scale in enumerate(self.scales, 1):
+            if done > 1 and scale > self.scale_for(path):
                 break
-            paths.append(self.refined(paths[-1], scale))
-        return paths
+            path = self.refined(path, scale)
+            advance(done / len(self.scales))
+        return path
 
     def from_cartoons(self, path: CameraPath | None = None) -> CameraPath:
         """Without the critic: from nothing, or to finish a `path`."""

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from ...compute import Array, fast_length, to_light, to_stored
 from ...functions import L20, SquaredL2
+from ...lazy import cached_property
 from ...learned import Critique, critique
 from ...operators import Frame, Gradient, Patchwork
 from ...solvers import solve

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...compute import Array, Shape
-from ...estimate import Stars, contrast, never_blurred, weight_for_outliers
+from ...estimate import Stars, contrast, is_oversampled, never_blurred, weight_for_outliers
 from ...estimate.blur import BlurEstimate, round_blur
 from ...estimate.noise import HotPixels, Impulses, Specks, find_spikes, has_outliers, is_bilevel
 from ...estimate.shake import Pyramid
@@ -20,6 +20,7 @@ from .cleaning import Cleaning, Outliers
 from .noise import with_noise
 
 _SMALLEST_FOR_TRIALS = 64  # pixels a side
+_FEW_HOLES = 0.01  # of the values
 _PIXELS_FOR_VIEWS = 1_100_000  # a smaller picture is denoised in up to four mirror images, in the time that this takes
 
 
@@ -86,6 +87,8 @@ def diagnose(
     model = replace(
         model, field=field, doubt=doubt_of(blur), views=min(max(_PIXELS_FOR_VIEWS // math.prod(shape), 1), 4)
     )
+    if read and is_camera and _may_be_halved(model, values, settings):
+        model = replace(model, is_oversampled=is_oversampled(values))
     noise = _kind_of_noise(model, cleaning) if settings.noise == "auto" else settings.noise
     seeks_overlays = is_photo and blur.psf.size > 1 and settings.weight is None and settings.boundary == "open"
     return Diagnosis(model, blur, noise, cleaning, seeks_overlays, tidied), values
@@ -157,6 +160,13 @@ def _blur_and_gamma(
     if given:
         return replace(given, gamma=best_gamma(pyramid, given.psf))
     return best_blur(pyramid, settings.psf, gamma, model.spacing, is_camera=is_camera)
+
+
+def _may_be_halved(model: Model, values: Array, settings: Settings) -> bool:
+    """A camera's noise or blur, if the prior was left open. Holes, blocks and exact pixels belong to the full size."""
+    is_camera = model.tones.gamma != 1 or bool(model.grain and not model.grain.is_compression)
+    is_plain = model.fidelity == "squares" and np.isnan(values).mean() < _FEW_HOLES and settings.task != "inpaint"
+    return is_camera and is_plain and settings.priors is None
 
 
 def _kind_of_noise(model: Model, cleaning: Cleaning) -> str:

@@ -1,8 +1,10 @@
 """Choosing among the candidate blurs, and doing nothing."""
 
+from functools import partial
+
 import numpy as np
 
-from ...compute import CAMERA_GAMMA, Array
+from ...compute import CAMERA_GAMMA, Array, run_all, stage
 from ...estimate.blur import BlurEstimate, Candidate, Candidates, has_gaps, local_sharpness, no_blur
 from ...estimate.shake import CameraPath, Copy, Pyramid, Trial
 from .clues import Clues, photo_clues, trial_clues
@@ -41,6 +43,8 @@ class _Court:
         return self._forecasts[case]
 
     def best(self, candidates: list[Candidate]) -> Candidate:
+        run_all([partial(self.forecast, c) for c in candidates if (c.path, c.gamma) not in self._forecasts])
+
         def worth(candidate: Candidate) -> tuple[bool, float]:
             (gain, chance), is_handheld = self.forecast(candidate), candidate.form == "" and candidate.gamma > 1
             return chance >= _LIKELY, gain + _SIMPLICITY * bool(candidate.form) + _CAMERA_ODDS * (
@@ -79,16 +83,18 @@ def best_blur(
 def _hearing(
     candidates: Candidates, family: str | None, is_camera: bool, contestants: tuple[str, ...] = _CONTESTANTS
 ) -> tuple[Candidate, Forecast]:
-    court = _Court(candidates, candidates.copy)
+    court, advance = _Court(candidates, candidates.copy), stage("comparing kernels")
     families = contestants if family is None else ["shake" if family == "turning" else family]
     best = court.best([candidate for name in families for candidate in candidates.of(name)])
     if court.forecast(best).gain < _CONVINCING:
         best = court.best([best, *(candidate for candidate in candidates.lettered if candidate.family in families)])
+    advance(1 / 3)
     is_round = best.family not in _MOVEMENTS and court.forecast(best).chance >= _LIKELY
     is_handheld = family in ("shake", "turning") or (family is None and is_camera and not is_round)
     track = candidates.tracked(may_roll=family != "shake") if is_handheld else None
     if track and track.family == "shake":
         best = court.best([best, track])
+    advance(2 / 3)
     if family or court.forecast(best).chance > _HOPELESS:
         best = court.best([best, *candidates.finished(best)])
     if best.family == "shake" and best.gamma == 1 and court.forecast(best).gain > _SETTLED and candidates.is_quiet:

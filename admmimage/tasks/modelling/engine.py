@@ -1,11 +1,13 @@
 """Where the still-image tasks enter the engine."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from types import SimpleNamespace
 from typing import Any
 
 from ...compute import Array
 from ...functions import Problem
-from ...solvers import Callback, Solution, method_for, options_of, solve
+from ...solvers import Callback, Solution, State, method_for, options_of, solve
 from ...solvers.splitting import Splitting
 from ..inputs import Settings
 
@@ -30,3 +32,14 @@ def run_steps(problem: Problem, solver: Any, x0: Array, steps: int, settings: Se
     most = min(steps, settings.max_iter or steps)
     solution = run(problem, solver, x0, settings.tol or 0, most, settings.callback, adapt=False, **tuning)
     return replace(solution, converged=solution.converged or solution.iterations == steps)
+
+
+def showing(settings: Settings, convert: Callable[[Array], Array]) -> Settings:
+    """With a callback that sees `convert(x)` for x."""
+    callback = settings.callback
+
+    def shown(state: State) -> Any:
+        view: Any = SimpleNamespace(answer=lambda: convert(state.x))
+        return callback and callback(replace(state, running_solver=view))
+
+    return replace(settings, callback=callback and shown)

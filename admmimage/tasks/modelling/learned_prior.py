@@ -9,8 +9,6 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
@@ -20,12 +18,12 @@ from ...estimate.blur import extent_of
 from ...functions import Denoiser, Equal, Function
 from ...learned import Kind, Prior, load_prior
 from ...operators import Frame
-from ...solvers import Solution, State
+from ...solvers import Solution
 from ..inputs import Settings
 from .classic_start import classic_fill, classic_restoration
 from .data_fit import DataFit
 from .denoising_step import FLIPS, averaged, denoised, mirrored
-from .engine import run_steps
+from .engine import run_steps, showing
 from .lamps import cut_out_lamps
 from .model import Model
 from .photons import Stabiliser
@@ -123,12 +121,6 @@ def _alternated(
     **tuning: float,
 ) -> Solution:
     """With no operators, linearised ADMM's x step is just the prox of the first term."""
-    callback = settings.callback
-
-    def shown(state: State) -> Any:
-        view: Any = SimpleNamespace(answer=lambda: restored(state.x))
-        return callback and callback(replace(state, running_solver=view))
-
-    own = replace(settings, tol=None, callback=callback and shown)
+    own = replace(showing(settings, restored), tol=None)
     solution = run_steps(data + Denoiser(denoise), "linearized", start, steps, own, relaxation=1, dual_step=0, **tuning)
     return replace(solution, x=restored(solution.x))

@@ -46,6 +46,7 @@ class Model:
     grain: CameraNoise | None = None  # if the noise is not white
     views: int = 1  # mirror images over which a network's answer is averaged
     is_star_field: bool = False  # with the kernel, `solve_star_field` is the model; without, stars are spared
+    is_oversampled: bool = False  # if half as many pixels each way would hold all its detail
     ceiling: float = math.inf  # the most that the result can hold, where `bounds` lets a clipped scene exceed it
 
     @property

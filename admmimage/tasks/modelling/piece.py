@@ -1,16 +1,16 @@
 """Solving one piece of a picture, by the method that its model's prior calls for."""
 
 from dataclasses import replace
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
 from ...compute import Array
 from ...estimate import starlit
 from ...learned import load_prior
-from ...solvers import Solution, State
+from ...solvers import Solution
 from ..inputs import Settings, Units
+from .engine import showing
+from .half_size import at_half_size, doubled, halved
 from .learned_prior import solve_with_network
 from .model import Model, solve_model
 from .plug_and_play import Denoise, solve_plug_and_play
@@ -21,6 +21,10 @@ def solve_piece(values: Array, model: Model, settings: Settings, units: Units) -
     prior = model.priors[0]
     if model.fidelity == "exact" and not np.isnan(values).any():
         return Solution(values, 0, True, {name: np.empty(0) for name in ("primal", "dual", "rho", "time")}, np.sum)
+    if model.is_oversampled:
+        small = showing(settings, lambda x: doubled(x, values.shape))
+        solution = solve_piece(halved(values), at_half_size(model, len(values)), small, units)
+        return replace(solution, x=doubled(solution.x, values.shape))
     if prior.network and not prior.is_foreign:
         return solve_with_network(values, model, settings)
     if model.tones.gamma != 1:
@@ -44,13 +48,8 @@ def _foreign_denoiser(model: Model, units: Units) -> Denoise | None:
 
 
 def _in_linear_light(values: Array, model: Model, settings: Settings, units: Units) -> Solution:
-    tones, callback = model.tones, settings.callback
-
-    def shown(state: State) -> Any:
-        view: Any = SimpleNamespace(answer=lambda: tones.from_light(state.x))
-        return callback and callback(replace(state, running_solver=view))
-
+    tones = model.tones
     low, high, white = tones.light(np.array([*model.bounds, model.white])).tolist()
     linear = replace(model, bounds=(low, high), white=white, tones=replace(tones, gamma=1.0))
-    solution = solve_piece(tones.light(values), linear, replace(settings, callback=callback and shown), units)
+    solution = solve_piece(tones.light(values), linear, showing(settings, tones.from_light), units)
     return replace(solution, x=tones.from_light(solution.x))

@@ -1,41 +1,64 @@
 """Large pictures, a tile at a time: here, on a cluster, or in a Dask array's own graph."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from ...compute import Array, in_order, is_connected
+from ...compute import Array, in_order, is_connected, run_all, stage, thread_count, thread_limit
 from ...solvers import State
 from ..inputs import Source, is_lazy
 from .pieces import Facts, Recipe
 from .survey import Survey
 from .windows import Tile, tiles_for
 
+_MOST_AT_ONCE = 3  # tiles, of up to 0.4 GB each
+
 
 def restore_in_tiles(source: Source, survey: Survey, recipe: Recipe) -> tuple[Any, list[Facts]]:
     """The margins are wide enough for neighbours to agree, so the cores are simply laid side by side."""
-    tiles, counts = tiles_for(source.grid.spatial, recipe.found.model.kernel_shape)
-    calls = (
-        (*source.part(tile.window), tile, survey.depths_in(tile.window), (index, len(tiles)))
-        for index, tile in enumerate(tiles)
-    )
+    model = recipe.found.model
+    tiles, counts = tiles_for(source.grid.spatial, model.kernel_shape, 2 if model.is_oversampled else 1)
+
+    def call(index: int) -> tuple[Any, ...]:
+        tile = tiles[index]
+        return *source.part(tile.window), tile, survey.depths_in(tile.window), (index, len(tiles))
+
+    calls = map(call, range(len(tiles)))
     callback, is_remote = recipe.settings.callback, is_lazy(source.pixels) or is_connected()
     if is_remote:  # a worker has one core to give, cannot call back, and may not understand our paths
         recipe = replace(recipe, settings=replace(recipe.settings, callback=None, psf=None), threads=1)
     if is_lazy(source.pixels):
         return _as_dask_array(source, recipe, tiles, counts, calls)
 
-    image, facts = np.empty(source.grid.shape, recipe.dtype), list[Facts]()
-    for tile, (core, fact) in zip(tiles, in_order(recipe.restore_tile, calls), strict=True):
-        image[source.index(tile.core)] = core
+    image, advance, done = np.empty(source.grid.shape, recipe.dtype), stage("restoring"), itertools.count(1)
+
+    def placed(index: int, core: Array, facts: Facts) -> Facts:
+        image[source.index(tiles[index].core)] = core
+        advance(next(done) / len(tiles))
         if callback and is_remote:
             view: Any = SimpleNamespace(answer=core.copy)
-            callback(State(fact.iterations, 0, 0, (), 0, max(fact.iterations, 1), view, (len(facts), len(tiles))))
-        facts.append(fact)
-    return image, facts
+            callback(State(facts.iterations, 0, 0, (), 0, max(facts.iterations, 1), view, (index, len(tiles))))
+        return facts
+
+    def restored(index: int) -> Facts:
+        return placed(index, *recipe.restore_tile(*call(index)))
+
+    if is_remote or not _may_run_side_by_side(recipe, len(counts)):
+        return image, [placed(index, *piece) for index, piece in enumerate(in_order(recipe.restore_tile, calls))]
+    with thread_limit(min(thread_count(), _MOST_AT_ONCE)):
+        return image, run_all([partial(restored, index) for index in range(len(tiles))])
+
+
+def _may_run_side_by_side(recipe: Recipe, dimensions: int) -> bool:
+    """Whole tiles keep a few cores busier than slabs do. A volume's are too large, and a user's code may be unsafe."""
+    settings = recipe.settings
+    is_ours = settings.callback is None and not callable(settings.prior) and isinstance(settings.solver, str)
+    return is_ours and dimensions < 3 and thread_count() <= 2 * _MOST_AT_ONCE
 
 
 def _as_dask_array(

@@ -27,11 +27,13 @@ class Tile:
         return tuple(slice(c.start - w.start, c.stop - w.start) for c, w in zip(self.core, self.window, strict=True))
 
 
-def tiles_for(shape: Shape, kernel_shape: Shape) -> tuple[list[Tile], Shape]:
-    """The tiles, and their number along each axis. All windows have one size, so that one FFT plan serves."""
+def tiles_for(shape: Shape, kernel_shape: Shape, zoom: int = 1) -> tuple[list[Tile], Shape]:
+    """The tiles, and their number along each axis. All windows have one size, so that one FFT plan serves.
+
+    Tiles that will be solved `zoom` times smaller are that much larger."""
     margins, counts = [_PRIORS_REACH + 3 * k // 2 for k in kernel_shape], []
     for n, k, margin in zip(shape, kernel_shape, margins, strict=True):
-        largest_core = max(_TILE_SIDES[len(shape) - 1] - 2 * margin - k, 4 * margin)
+        largest_core = max(zoom * _TILE_SIDES[len(shape) - 1] - 2 * margin - k, 4 * margin)
         counts.append(-(-max(n - 2 * margin, 1) // largest_core))
     if len(shape) == 3 and _frame_size(shape, kernel_shape, margins, counts) > _LARGEST_FRAME:
         margins, counts = _within_memory(shape, kernel_shape)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...compute import Array
-from .stream import BackgroundStream
+from .stream import BackgroundStream, Separated
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +67,13 @@ def extract_background(
         raise ValueError(f"frames must have shape (T, H, W) or (T, H, W, 3), not {frames.shape}")
     frames = frames if isinstance(frames, Sized) else list(frames)
     stream, stacks = BackgroundStream(weight, threshold, window, camera, shadows), list[Array]()
-    for time, parts in enumerate(stream.parts(frames)):
+
+    def store(time: int, parts: Separated) -> None:
         arrays = parts.background, parts.foreground, parts.mask
-        stacks = stacks or [np.empty((len(frames), *array.shape), array.dtype) for array in arrays]
+        if not stacks:
+            stacks.extend(np.empty((len(frames), *array.shape), array.dtype) for array in arrays)
         for stack, array in zip(stacks, arrays, strict=True):
             stack[time] = array
+
+    stream.deliver(frames, store)
     return Video(stacks[0], stacks[1], stacks[2], stream.still(), stream.threshold)

@@ -72,7 +72,7 @@ def moving_pixels(frame: Array, background: Array, span: float, threshold: Array
     if not with_shadows:
         excess[_is_shade(distance, ratio, hue, excess > 1, span)] = 0
     mask, step = _tidied(excess), cell_for(frame.shape, _MASK_AREA)
-    return mask if step == 1 else mask.repeat(step, 0).repeat(step, 1)[: frame.shape[0], : frame.shape[1]]
+    return mask if step == 1 else mask.repeat(step, 1).repeat(step, 0)[: frame.shape[0], : frame.shape[1]]
 
 
 def _is_shade(distance: Array, ratio: Array, hue: Array, changed: Array, span: float) -> Array:

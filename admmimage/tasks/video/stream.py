@@ -2,7 +2,7 @@
 
 import itertools
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -38,7 +38,7 @@ class _Window:
 
 
 class BackgroundStream:
-    """Call `parts(frames)` or `fit(frames)`, and then `still()`."""
+    """Call `parts(frames)`, `deliver(frames, take)` or `fit(frames)`, and then `still()`."""
 
     def __init__(
         self,
@@ -64,6 +64,17 @@ class BackgroundStream:
             batch = 2 * thread_count()
             for first in range(0, len(jobs), batch):
                 yield from run_all(jobs[first : first + batch])
+
+    def deliver(self, frames: Iterable[Array], take: Callable[[int, Separated], None]) -> None:
+        """Call `take(time, parts)` for each frame: for the first before any other, and then from any thread."""
+
+        def delivered(time: int, job: Callable[[], Separated]) -> None:
+            take(time, job())
+
+        times = itertools.count()
+        for jobs in self._batches(frames):
+            delivered(next(times), jobs[0])
+            run_all([partial(delivered, next(times), job) for job in jobs[1:]])
 
     def fit(self, frames: Iterable[Array]) -> None:
         """All that `still` needs."""
