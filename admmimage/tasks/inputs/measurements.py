@@ -12,6 +12,7 @@ _SMALLEST_PHOTO = 16  # pixels a side
 _BLOCK = 16  # pixels a side: wider than a star
 # Shares of the brightest value. Star fields lie far within these limits, and lit streets by night beyond them.
 _EVEN_SKY, _STARLIGHT, _STARS_COVER, _FEWEST_STARS = 0.08, 0.15, 0.02, 5
+_IMPULSES = 0.6  # of the range. The middle three quarters of Gaussian noise span a third of it at most
 _FLAT, _FLAT_SHARE = 1e-3, 0.8  # of the range, and of the pixels: photos have grain or texture nearly everywhere
 
 
@@ -39,7 +40,8 @@ def _is_star_field(values: Array) -> bool:
         return False
     unevenness = np.ptp(np.quantile(sky, [0.05, 0.98]))
     # Among faint stars the noise fills much of the range, and is all that makes the sky uneven.
-    if unevenness < np.median(np.nan_to_num(sample[:, 13] - sample[:, 2])) and Stars.found(values):
+    noise = np.median(np.nan_to_num(sample[:, 13] - sample[:, 2]))
+    if unevenness < noise < _IMPULSES and Stars.found(values):
         return True
     if unevenness > _EVEN_SKY or np.median(sky) > 0.3:
         return False

@@ -24,6 +24,8 @@ _CONVINCING = 2.5  # dB: with less, the photo may be of print, which has a searc
 _SETTLED, _SMALL = 1.5, 300  # dB, and pixels a side: with less gain, a larger photo gets a second look from afar
 _SIMPLICITY = 0.25  # dB. A kernel of two numbers holds at full size and all over the frame; a free one may not
 _SOFT, _CRISP = 1.7, 2.4  # see `sharpness`
+_STRONG, _WHITE = 0.008, 0.2  # of white; and see `photo_clues`. Such noise is a program's, never a camera's
+_MADE_ODDS = 1.0  # dB: under that noise, a wrong gamma led by up to 0.8 on simulated shots
 _BLANK = 1e-3  # of white
 
 
@@ -149,7 +151,9 @@ def best_gamma(pyramid: Pyramid, psf: Array) -> float:
     candidates = Candidates(pyramid, None, (1, 1), path)
     court = _Court(candidates, candidates.copy)
     lit, stored = (court.forecast(Candidate("given", path, gamma)).gain for gamma in (CAMERA_GAMMA, 1.0))
-    return CAMERA_GAMMA if lit > stored + _SIMPLICITY else 1.0
+    seen = photo_clues(candidates.copy)
+    is_made = candidates.copy.scale == 1 and candidates.copy.noise > _STRONG and seen["noise colour"] < _WHITE
+    return CAMERA_GAMMA if lit > stored + (_MADE_ODDS if is_made else _SIMPLICITY) else 1.0
 
 
 def _why_not(photo: Array) -> str:

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...compute import Array, Shape
+from ...compute.compiled import smooth
 from ...estimate import filled, level_for_weight, weight_for_squares
 from .camera import KernelField
 from .model import Model
 
 _LOBES = 4  # of Lanczos's kernel
+_STANDS_OUT = 1.5  # times the level: about twice what noise puts in the top octave
 _LEFT = 0.5  # of the noise's level. That is exact for white noise, and did best on a simulated camera's too
 
 
@@ -51,6 +53,14 @@ def doubled(planes: Array, shape: Shape) -> Array:
         both = np.stack([planes, _between(planes, axis, "symmetric")], axis + 1)
         planes = both.reshape(*planes.shape[:axis], -1, *planes.shape[axis + 1 :])
     return planes[:, : shape[1], : shape[2]]
+
+
+def stray_detail(values: Array, small: Array, level: float) -> Array:
+    """What halving lost, where that stands well above the noise: a date stamp, say, or one thing in focus."""
+    lost = np.nan_to_num(values - doubled(small, values.shape), copy=False)
+    energy = smooth(smooth(np.einsum("cij,cij->ij", lost, lost)[None] / np.float32(len(lost))))
+    lost *= (1 - (_STANDS_OUT * level) ** 2 / (energy + 1e-12)).clip(0)
+    return lost
 
 
 def _halved_kernels(kernels: Array) -> Array:

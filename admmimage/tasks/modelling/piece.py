@@ -10,7 +10,7 @@ from ...learned import load_prior
 from ...solvers import Solution
 from ..inputs import Settings, Units
 from .engine import showing
-from .half_size import at_half_size, doubled, halved
+from .half_size import at_half_size, doubled, halved, stray_detail
 from .learned_prior import solve_with_network
 from .model import Model, solve_model
 from .plug_and_play import Denoise, solve_plug_and_play
@@ -22,9 +22,7 @@ def solve_piece(values: Array, model: Model, settings: Settings, units: Units) -
     if model.fidelity == "exact" and not np.isnan(values).any():
         return Solution(values, 0, True, {name: np.empty(0) for name in ("primal", "dual", "rho", "time")}, np.sum)
     if model.is_oversampled:
-        small = showing(settings, lambda x: doubled(x, values.shape))
-        solution = solve_piece(halved(values), at_half_size(model, len(values)), small, units)
-        return replace(solution, x=doubled(solution.x, values.shape))
+        return _at_half_size(values, model, settings, units)
     if prior.network and not prior.is_foreign:
         return solve_with_network(values, model, settings)
     if model.tones.gamma != 1:
@@ -37,6 +35,17 @@ def solve_piece(values: Array, model: Model, settings: Settings, units: Units) -
     if prior.is_denoiser:
         return solve_plug_and_play(values, model, settings, _foreign_denoiser(model, units))
     return solve_model(values, model, settings)
+
+
+def _at_half_size(values: Array, model: Model, settings: Settings, units: Units) -> Solution:
+    small = halved(values)
+    stray = stray_detail(values, small, model.level) if model.psf.size == 1 else np.float32(0)
+
+    def whole(x: Array) -> Array:
+        return doubled(x, values.shape) + stray
+
+    solution = solve_piece(small, at_half_size(model, len(values)), showing(settings, whole), units)
+    return replace(solution, x=whole(solution.x))
 
 
 def _foreign_denoiser(model: Model, units: Units) -> Denoise | None:

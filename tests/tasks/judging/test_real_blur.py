@@ -7,9 +7,11 @@ import pytest
 from PIL import Image, ImageDraw, ImageFont
 from scenes import damaged, developed, photo, psnr, shake, shaken, shifted_psnr
 from scipy import ndimage
+from skimage import data
 
 import admmimage as ai
 from admmimage.tasks import restoring
+from admmimage.tasks.judging import choice
 
 SCENE = photo("astronaut", 196)
 
@@ -40,6 +42,14 @@ def test_the_picture_tells_the_gamma_of_a_given_kernel(gamma):
     assert ai.deblur(pixels, shake(), max_iter=1).gamma == gamma
 
 
+def test_strong_white_noise_speaks_against_a_camera(monkeypatch):
+    """The trials are made to lean a little towards a camera's gamma, as they sometimes do by chance."""
+    monkeypatch.setattr(choice, "forecast", lambda clues: (0.6 * (clues["gamma"] > 0), 1.0))
+    blurred = shaken(SCENE, shake())
+    assert ai.deblur(damaged(blurred, sigma=0.03)[0], shake(), max_iter=1).gamma == 1
+    assert ai.deblur(developed(blurred**2.2, 0.03), shake(), max_iter=1).gamma == 2.2
+
+
 @pytest.mark.parametrize("keywords", [{"prior": "classic"}, {"prior": "tv"}, {"weight": 0.002}])
 def test_the_classic_models_stay_with_the_stored_values_unless_told(keywords):
     pixels = developed(shaken(SCENE[:96, :96] ** 2.2, shake()))
@@ -54,24 +64,21 @@ def test_print_becomes_readable(kernel):
 
 
 def test_a_roll_gives_a_field_of_kernels(tmp_path):
-    scene = SCENE
-    poses = np.linspace(-1, 1, 15)
-    views = [ndimage.rotate(scene**2.2, 2.5 * t, reshape=False, order=1, mode="reflect") for t in poses]
-    pixels = developed(
-        np.mean(
-            [ndimage.shift(v, (0, 2 * t, 0), order=1, mode="reflect") for v, t in zip(views, poses, strict=True)], 0
-        )
-    )
-    result = ai.deblur(pixels, "turning")
-    assert "roll" in result.blur
-    assert gain(result) > 0.2
+    scene, poses = data.camera()[100:420, 100:420] / 255, np.linspace(-1, 1, 25)
+    views = (ndimage.rotate(scene**2.2, 1.2 * t, reshape=False, order=1, mode="reflect") for t in poses)
+    moved = [
+        ndimage.shift(v, (4 * t * t - 1.4, 6 * t), order=1, mode="reflect") for v, t in zip(views, poses, strict=True)
+    ]
+    result = ai.deblur(pixels := developed(np.mean(moved, axis=0)), "turning")
+    assert "roll of 2." in result.blur
+    assert gain(result, scene) > 2
     # The roll adds to the sideways shift at one edge of the frame, and cancels it at the other.
     middle = result.kernels.shape[1] // 2
     top, bottom = (np.square(result.kernels[row, middle]).sum() for row in (0, -1))
     assert max(top, bottom) > 1.3 * min(top, bottom)
 
     ai.psf.save(tmp_path / "field.npz", result)
-    again = ai.deblur(pixels, tmp_path / "field.npz")
+    again = ai.deblur(pixels, tmp_path / "field.npz", max_iter=1)
     assert again.gamma == result.gamma
     np.testing.assert_allclose(again.kernels, result.kernels, atol=1e-6)
     result.plot(tmp_path / "figure.png")

@@ -7,7 +7,7 @@ from distributed import Client, LocalCluster
 from scenes import damaged, photo, psnr
 
 import admmimage as ai
-from admmimage.compute import connected
+from admmimage.compute import connected, thread_limit
 from admmimage.tasks import restoring
 from admmimage.tasks.tiles import windows
 
@@ -107,3 +107,11 @@ def test_a_field_of_kernels_is_cut_up_with_the_picture(cut_up):
     tiled, inside = ai.deblur(pixels, blur).image, np.s_[10:-10, 10:-10]
     assert psnr(tiled[inside], scene()[inside]) > psnr(pixels[inside], scene()[inside]) + 3
     assert psnr(tiled, whole / 255) > 42
+
+
+def test_tiles_side_by_side_give_what_they_give_in_turn(cut_up):
+    pixels, _ = damaged(scene(), BLUR, 0.01)
+    cut_up()
+    in_turn = ai.deblur(pixels, BLUR, prior="tv", callback=lambda _: None).image
+    with thread_limit(2):
+        assert abs(ai.deblur(pixels, BLUR, prior="tv").image.astype(int) - in_turn).max() <= 1
