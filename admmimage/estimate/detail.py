@@ -7,8 +7,8 @@ from .fill import filled
 
 _BLOCK = 32  # pixels a side
 _BUSY, _CALM = 0.9, (0.1, 0.5)  # quantiles of the blocks, by their detail
-# The top octave of the sharp training photos holds 0.2 to 0.9 times the detail of the next.
-_OF_THE_NOISE, _OF_THE_NEXT_OCTAVE = 0.3, 0.03
+# In the training photos the top octave holds 0.4 times the detail of the next, and never less than 0.05.
+_OF_THE_NOISE, _OF_THE_NEXT_OCTAVE = 0.3, 0.045
 
 
 def is_oversampled(image: Array) -> bool:

@@ -29,6 +29,7 @@ _LETTERED, _LIGHT_INK = 1.5, 0.3  # fine marks over broad shapes, and the marks'
 _TRACK_AREA, _FRAME_AREA = 600_000, 250_000  # pixels of the whole frame, where a track is sought and where it is tried
 _DISPROVED = 0.3  # a merit. On simulated shots, tracks that were plainly wrong had up to 0.2, and right ones from 0.4
 _SHORTEST_TRACK = 8  # pixels. In a large photo's whole frame, a shorter path shows no shape
+_POLISHING, _INKING = 3, 10  # rounds. A fit to ink goes on gaining for longer
 _SOUND = 0.5  # a merit: the trial is nearer to the scene than the photo is
 _NODE_DRIFT, _NODE_SPACING = 1.0, (112, 512)  # pixels that a roll moves a kernel from node to node; and their limits
 
@@ -197,7 +198,7 @@ class Candidates:
         if self._is_afar:
             paths.append(self._search.from_cartoons())
         if self._lamps is not None:
-            paths.append(self._search.polished(self._lamps, scale))
+            paths.append(self._search.polished(self._lamps, scale, _POLISHING))
         straight = self.motion[0].path
         if self.support(straight, gamma) > max(0.003, *(self.support(path, gamma) for path in paths)):
             paths.append(self._search.polished(straight, scale, 5))
@@ -231,12 +232,13 @@ class Candidates:
         return [*(Candidate("shake", path, self._gamma) for path in paths), self._disk_among(radii, self.gammas[0])]
 
     def finished(self, candidate: Candidate) -> list[Candidate]:
-        """Under each gamma. A path that was fitted to the scene is fitted again."""
+        """Under each gamma. A path that was fitted to the scene is fitted again, and in print to its ink too."""
         if candidate.form or candidate.is_drawn or candidate.path.roll_step:
             return [replace(candidate, gamma=gamma) for gamma in self.gammas]
         scale = self._search.scale_for(candidate.path)
-        paths = run_all([partial(self._searching(gamma).polished, candidate.path, scale) for gamma in self.gammas])
-        return [Candidate("shake", path, gamma) for path, gamma in zip(paths, self.gammas, strict=True)]
+        fits = [(gamma, 0, _POLISHING) for gamma in self.gammas] + [(self.gammas[0], self.ink, _INKING)] * abs(self.ink)
+        paths = run_all([partial(self._searching(g, ink).polished, candidate.path, scale, n) for g, ink, n in fits])
+        return [Candidate("shake", path, gamma) for path, (gamma, _, _) in zip(paths, fits, strict=True)]
 
     @property
     def is_quiet(self) -> bool:

@@ -30,6 +30,7 @@ _FINEST_EXTENT = 56  # pixels: a longer path gains nothing from a finer scale
 _ENOUGH_SIDE = 360  # pixels: the search goes on at least until the copy is this large
 _ROLL_STEP, _MOST_ROLLS = 1.2, 17  # the first in pixels at a corner of the frame
 SEARCH_AREA = 200_000  # pixels
+_PRINT_AREA = 80_000  # pixels: print has edges everywhere
 LONGEST_SHAKE = 140  # pixels
 
 
@@ -92,7 +93,7 @@ class Search:
             path = Trial(copy, path, self.gamma).refitted(boldness, haste, self._ink).pruned(_FAINT).framed(reach)
         return path
 
-    def polished(self, path: CameraPath, scale: float, rounds: int = 3) -> CameraPath:
+    def polished(self, path: CameraPath, scale: float, rounds: int) -> CameraPath:
         """Gently, from a path that is about right."""
         copy, reach = self._stage(scale)
         path = path.framed(reach, scale)
@@ -102,4 +103,4 @@ class Search:
 
     def _stage(self, scale: float) -> tuple[Copy, int]:
         """The busiest part of the frame, and the most that a path may reach in it."""
-        return self.pyramid.at(scale, SEARCH_AREA), self.largest_reach(scale)
+        return self.pyramid.at(scale, _PRINT_AREA if self._ink else SEARCH_AREA), self.largest_reach(scale)

@@ -19,7 +19,8 @@ _SMOOTHING, _SMOOTHING_FOR_NOISE = 0.006, 100  # the Wiener filter's weight on g
 _CARTOON = 0.075  # of the scene's variance: the price of an edge
 _STRICTNESS = 3  # times the critic's threshold
 _RIDGE, _STEPS = 0.004, 40  # of the fit; the first is a share of the edges' energy
-_INK_SHARE, _PAPER_REACH = 0.3, 8  # of the pixels; and the σ over which paper is even
+_PAPER_AND_INK, _GHOST = (0.35, 0.97), 0.3  # quantiles of a page's darkness; and a share of the step between them
+_PAPER_REACH = 8  # pixels: the σ over which paper is even
 _NODE_SPACING = 90  # pixels between the kernels of a path with a roll
 
 
@@ -82,11 +83,11 @@ class Trial:
         """argmin Σ w·‖D(k ∗ x − b)‖² over kernels that are not negative, where x is a cartoon of the critic's scene.
 
         `boldness` raises the cartoon's price of an edge, and `haste` carries the step further. With `ink`, which is
-        −1 for dark print and 1 for light, x is instead the trial's strongest ink on bare paper (Pan and others, 2014).
+        −1 for dark print and 1 for light, x is instead that scene's ink on bare paper (after Pan and others, 2014).
         """
         patchwork, path = self._patchwork, self.path
-        scene = _inked(self.restored, ink) if ink else self.critique.sharp
-        scene = _cartoon(scene, _CARTOON * boldness * float(scene.var()))
+        scene = self.critique.sharp
+        scene = _inked(scene, ink) if ink else _cartoon(scene, _CARTOON * boldness * float(scene.var()))
         edges, weights = _slopes(to_light(scene, self.gamma)), self._weights()
         if not ink:
             strength, unrest = np.square(_slopes(scene)).sum(axis=0), self.critique.unrest
@@ -115,10 +116,12 @@ class Trial:
 
 
 def _inked(page: Array, ink: int) -> Array:
+    """Bare paper, and ink: what lies between them is a ghost of the blur, and is pushed to one or the other."""
     mean = _smoothed(page, _PAPER_REACH)
     darkness = ink * (page - mean)
-    paper, faintest = np.quantile(darkness, [_INK_SHARE, 1 - _INK_SHARE]).tolist()
-    return mean + ink * np.where(darkness > faintest, darkness, paper)
+    paper, full = np.quantile(darkness, _PAPER_AND_INK).tolist()
+    faintest = paper + _GHOST * (full - paper)
+    return mean + ink * (paper + (darkness - faintest).clip(0, full - paper) / (1 - _GHOST))
 
 
 def _cartoon(scene: Array, weight: float) -> Array:

@@ -64,7 +64,7 @@ def test_print_becomes_readable(kernel):
 
 
 def test_a_roll_gives_a_field_of_kernels(tmp_path):
-    scene, poses = data.camera()[100:420, 100:420] / 255, np.linspace(-1, 1, 25)
+    scene, poses = data.astronaut()[130:480, 30:380, 1] / 255, np.linspace(-1, 1, 25)
     views = (ndimage.rotate(scene**2.2, 1.2 * t, reshape=False, order=1, mode="reflect") for t in poses)
     moved = [
         ndimage.shift(v, (4 * t * t - 1.4, 6 * t), order=1, mode="reflect") for v, t in zip(views, poses, strict=True)

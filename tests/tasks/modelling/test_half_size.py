@@ -52,6 +52,7 @@ def test_half_the_size_loses_nothing(monkeypatch, kernel):
     def restored():
         return (ai.denoise(pixels) if kernel is None else ai.deblur(pixels, kernel, gamma=2.2)).image
 
+    monkeypatch.setattr(diagnosis, "is_oversampled", lambda _: True)
     small = restored()
     monkeypatch.setattr(diagnosis, "is_oversampled", lambda _: False)
     whole = restored()
