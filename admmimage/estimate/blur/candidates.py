@@ -12,7 +12,18 @@ from ... import psf as kernels
 from ...compute import CAMERA_GAMMA, Array, run_all, stage, to_light
 from ...lazy import cached_property
 from ..detail import is_oversampled
-from ..shake import SEARCH_AREA, CameraPath, Copy, Pyramid, Search, Trial, find_lamps, highlights
+from ..shake import (
+    SEARCH_AREA,
+    CameraPath,
+    Copy,
+    Pyramid,
+    Search,
+    Trial,
+    find_lamps,
+    highlights,
+    likeliest_path,
+    longer_paths,
+)
 from .estimate import BlurEstimate
 from .evidence import Ripples
 from .sharpness import sharpness
@@ -26,9 +37,6 @@ _QUIET = 0.02  # noise over contrast
 _SLIGHTEST, _SOFT = 2.2, 1.85  # a smaller radius, or twice a smaller σ, is a lens's own; and see `sharpness`
 _PAPER = 15  # pixels: wider than a stroke in the copy that is looked at
 _LETTERED, _LIGHT_INK = 1.5, 0.3  # fine marks over broad shapes, and the marks' skewness; between pages and photos
-_TRACK_AREA, _FRAME_AREA = 600_000, 250_000  # pixels of the whole frame, where a track is sought and where it is tried
-_DISPROVED = 0.3  # a merit. On simulated shots, tracks that were plainly wrong had up to 0.2, and right ones from 0.4
-_SHORTEST_TRACK = 8  # pixels. In a large photo's whole frame, a shorter path shows no shape
 _POLISHING, _INKING = 3, 10  # rounds. A fit to ink goes on gaining for longer
 _SOUND = 0.5  # a merit: the trial is nearer to the scene than the photo is
 _NODE_DRIFT, _NODE_SPACING = 1.0, (112, 512)  # pixels that a roll moves a kernel from node to node; and their limits
@@ -249,22 +257,14 @@ class Candidates:
         return Candidate("shake", self._search.from_cartoons(candidate.path), candidate.gamma)
 
     def tracked(self, may_roll: bool) -> Candidate | None:
-        """A smooth path from the spectra of patches. This finds rolls, and long paths that the search pulls together.
+        """A smooth path from the spectra of patches. This finds rolls, and paths that the search pulls together."""
+        path = likeliest_path(self._searching(self.gammas[0]), self._free, self.copy.scale, may_roll)
+        return path and Candidate("turning" if path.roll_step else "shake", path, self.gammas[0])
 
-        The spectra cannot tell its sign, and may take the scene's straight lines for it. The critic settles both."""
-        affordable, gamma = math.sqrt(_TRACK_AREA / math.prod(self.pyramid.shape)), self.gammas[0]
-        scale = min(affordable, self.pyramid.overview.scale, self.copy.scale)
-        if scale < self.copy.scale / 2 and self._free.extent * scale / self._free.scale < _SHORTEST_TRACK:
-            return None
-        paths = self._searching(gamma).from_spectra(scale, may_roll)
-        merits = {path: Trial(self.frame_for(path), path, gamma).merit for path in paths}
-        if not merits or merits[path := max(merits, key=merits.__getitem__)] < _DISPROVED:
-            return None
-        return Candidate("turning" if path.roll_step else "shake", path, gamma)
-
-    def frame_for(self, path: CameraPath) -> Copy:
-        """The whole frame, on which a roll is tried."""
-        return self.pyramid.at(min(path.scale, math.sqrt(_FRAME_AREA / math.prod(self.pyramid.shape))))
+    def longer_than(self, short: CameraPath) -> list[Candidate]:
+        """Much longer paths, which show only from afar."""
+        searches = [self._searching(gamma) for gamma in self.gammas]
+        return [Candidate("shake", path, gamma) for path, gamma in longer_paths(searches, short)]
 
     def estimate(self, candidate: Candidate, confidence: float) -> BlurEstimate:
         """At the photo's full size."""

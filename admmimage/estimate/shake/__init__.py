@@ -4,6 +4,19 @@ from .copies import Copy, Pyramid
 from .lamps import find_lamps, highlights
 from .path import CameraPath
 from .search import SEARCH_AREA, Search
+from .tracking import likeliest_path, longer_paths, whole_frame
 from .trial import Trial
 
-__all__ = ["SEARCH_AREA", "CameraPath", "Copy", "Pyramid", "Search", "Trial", "find_lamps", "highlights"]
+__all__ = [
+    "SEARCH_AREA",
+    "CameraPath",
+    "Copy",
+    "Pyramid",
+    "Search",
+    "Trial",
+    "find_lamps",
+    "highlights",
+    "likeliest_path",
+    "longer_paths",
+    "whole_frame",
+]

@@ -14,9 +14,7 @@ import numpy as np
 
 from .cartoons import fitted_to_cartoons
 from .copies import Copy, Pyramid
-from .local_spectra import PATCH, LocalSpectra
 from .path import STILL, CameraPath
-from .tracks import likeliest_track
 from .trial import Trial
 
 # Found on shots simulated from the training photos. More rounds or finer steps cost time and gained nothing.
@@ -28,7 +26,6 @@ _HASTE, _FLATTENING, _FLATTENED_ROUNDS = 1.5, 0.65, 3
 _FAINT, _FAINT_AT_LAST = 0.06, 0.04  # of a path's peak
 _FINEST_EXTENT = 56  # pixels: a longer path gains nothing from a finer scale
 _ENOUGH_SIDE = 360  # pixels: the search goes on at least until the copy is this large
-_ROLL_STEP, _MOST_ROLLS = 1.2, 17  # the first in pixels at a corner of the frame
 SEARCH_AREA = 200_000  # pixels
 _PRINT_AREA = 80_000  # pixels: print has edges everywhere
 LONGEST_SHAKE = 140  # pixels
@@ -70,16 +67,6 @@ class Search:
             copy = self.pyramid.at(scale, SEARCH_AREA)
             found = fitted_to_cartoons(copy, found, self.largest_reach(scale), is_last=scale == scales[-1])
         return found
-
-    def from_spectra(self, scale: float, may_roll: bool) -> list[CameraPath]:
-        """The likeliest smooth path in the frame at that scale, with both its signs; none if the frame is too small."""
-        copy = self.pyramid.at(scale)
-        if min(copy.photo.shape) < PATCH:
-            return []
-        track = likeliest_track(LocalSpectra.of(copy, self.gamma), may_roll)
-        step = max(_ROLL_STEP, np.ptp(track[:, 0]) / _MOST_ROLLS)
-        angle = step / math.hypot(*copy.centre)
-        return [CameraPath.along(sign * track / [step, 1, 1], angle, scale) for sign in (1, -1)]
 
     def refined(self, path: CameraPath, scale: float) -> CameraPath:
         """Boldly, from a path that may be far off."""

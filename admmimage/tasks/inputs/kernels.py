@@ -77,7 +77,7 @@ def _as_given(psf: Any, shape: Shape) -> BlurEstimate:
     if field is not None and len(shape) != 2:
         raise ValueError(f"a blur that varies needs an image with 2 dimensions in space, not {len(shape)}")
     family = psf.family if isinstance(psf, BlurEstimate) and psf.family in (*FAMILIES, STARS) else "given"
-    return BlurEstimate(kernel, family, 1.0, description, gamma, field)
+    return BlurEstimate(kernel, family, 1.0 if family == "given" else psf.confidence, description, gamma, field)
 
 
 def trimmed(kernel: Array) -> Array:

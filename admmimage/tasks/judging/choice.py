@@ -6,7 +6,7 @@ import numpy as np
 
 from ...compute import CAMERA_GAMMA, Array, run_all, stage
 from ...estimate.blur import BlurEstimate, Candidate, Candidates, has_gaps, local_sharpness, no_blur
-from ...estimate.shake import CameraPath, Copy, Pyramid, Trial
+from ...estimate.shake import SEARCH_AREA, CameraPath, Copy, Pyramid, Trial, whole_frame
 from .clues import Clues, photo_clues, trial_clues
 from .judge import Forecast, forecast
 
@@ -26,6 +26,8 @@ _SIMPLICITY = 0.25  # dB. A kernel of two numbers holds at full size and all ove
 _SOFT, _CRISP = 1.7, 2.4  # see `sharpness`
 _STRONG, _WHITE = 0.008, 0.2  # of white; and see `photo_clues`. Such noise is a program's, never a camera's
 _MADE_ODDS = 1.0  # dB: under that noise, a wrong gamma led by up to 0.8 on simulated shots
+# The judge saw few paths that were long and wrong, and rates them too kindly. Their low merit gives them away.
+_FAIR_MERIT, _DEMERIT = 0.55, 4  # the second in dB for each unit of merit that is lacking
 _BLANK = 1e-3  # of white
 
 
@@ -40,7 +42,9 @@ class _Court:
     def forecast(self, candidate: Candidate) -> Forecast:
         if (case := (candidate.path, candidate.gamma)) not in self._forecasts:
             support = self._candidates.support(*case) if self._support is None else self._support
-            gain, chance = forecast(self._seen | trial_clues(Trial(self._copy, *case), candidate, support))
+            clues = self._seen | trial_clues(Trial(self._copy, *case), candidate, support)
+            gain, chance = forecast(clues)
+            gain -= _DEMERIT * max(_FAIR_MERIT - clues["merit"], 0) * (not candidate.form)
             self._forecasts[case] = Forecast(gain, chance**_STRAIGHT_DOUBT if candidate.family == "motion" else chance)
         return self._forecasts[case]
 
@@ -67,7 +71,10 @@ def best_blur(
     if family is None and (obvious := _obvious_blur(glance)):
         return obvious
     best, outlook = _hearing(candidates, family, is_camera)
-    if is_camera and family in (None, "shake", "turning") and outlook.gain < _SETTLED and min(pyramid.shape) > _SMALL:
+    may_be_long = is_camera and family in (None, "shake", "turning") and min(pyramid.shape) > _SMALL
+    if may_be_long and outlook.gain < _CONVINCING and (longer := _lengthened(candidates, best)):
+        best, outlook = longer
+    elif may_be_long and outlook.gain < _SETTLED:
         other, other_outlook = _hearing(afar := candidates.from_afar(), family, is_camera, ("shake",))
         if (
             other_outlook.gain > outlook.gain + _SIMPLICITY * (outlook.chance >= _LIKELY)
@@ -107,13 +114,24 @@ def _hearing(
     return best, court.forecast(best)
 
 
+def _lengthened(candidates: Candidates, short: Candidate) -> tuple[Candidate, Forecast] | None:
+    """A much longer path, if it wins at its own scale. A piece of the true path can look convincing at a fine one."""
+    if not (longer := candidates.longer_than(short.path)):
+        return None
+    court = _Court(candidates, candidates.pyramid.at(min(c.path.scale for c in longer), SEARCH_AREA), support=0)
+    best = court.best(longer)
+    outlook = court.forecast(best)
+    wins = outlook.chance >= _LIKELY and outlook.gain > court.forecast(short).gain + _SIMPLICITY
+    return (best, outlook) if wins else None
+
+
 def _rolled(
     candidates: Candidates, turning: Candidate, steady: Candidate, outlook: Forecast, family: str | None
 ) -> tuple[Candidate, Forecast]:
     """The path that is `turning`, if it beats the `steady` kernel on the whole frame."""
     # The spectrum of the whole frame has no gaps if the kernel varies, so it is not asked again.
     support = max(candidates.support(steady.path, steady.gamma), 0)
-    frame = _Court(candidates, candidates.frame_for(turning.path), support)
+    frame = _Court(candidates, whole_frame(candidates.pyramid, turning.path), support)
     if family or frame.forecast(turning).gain > frame.forecast(steady).gain + _SIMPLICITY:
         turning = frame.best(candidates.finished(turning))
         return turning, frame.forecast(turning)

@@ -10,7 +10,7 @@ from ...estimate.shake import Pyramid
 from ...learned import critique
 
 _AREA, _SMALLEST_SIDE = 250_000, 64  # pixels
-_LONGEST_BLUR = 40  # pixels: the most that the critic can see through
+_LONGEST_BLUR = 26  # pixels: the most that the critic can see through
 # Below a merit of a half, the picture is further from the scene than the photo. Good ones have 0.7 or more.
 _LEAST_MERIT, _VISIBLE_CHANGE = 0.5, 0.015
 _LEAST_MERIT_IF_GIVEN = 0.2  # a false alarm about the user's own kernel helps nobody
