@@ -14,7 +14,7 @@ import numpy as np
 
 from ...compute import Array, to_light, to_stored
 from ...estimate import filled, level_for_weight
-from ...estimate.blur import extent_of
+from ...estimate.blur import extent_of, keeps_fine_detail
 from ...functions import Denoiser, Equal, Function
 from ...learned import Kind, Prior, load_prior
 from ...operators import Frame
@@ -29,9 +29,11 @@ from .model import Model
 from .photons import Stabiliser
 
 # The loops that training/iterates.py teaches: their steps, and how far a data step may stray from z.
-_DEBLURRING_STEPS = 4
+# Steps from nothing stray further, which gained 0.5 dB on simulated shots and made a fourth one needless.
+_DEBLURRING_STEPS, _STEPS_AT_HALF_SIZE = 3, 2
 _REFINING_STEPS = 2, 4, 6, 6  # by the `views` that the picture's size allows
-_SPREAD, _SPREAD_DECAY = 0.09, 0.88
+_SPREAD, _SPREAD_FROM_NOTHING, _SPREAD_DECAY = 0.09, 0.17, 0.88
+_CLASSIC_SAY = 0.25  # under a streak its sliding DCT keeps grain that the network drops. Best on real shake
 _FEW_HOLES = 1e-3  # of the values: so few are left to the step that takes the noise
 _LEAST_LEVEL = 0.001  # that of rounding to 8 bits, and the least that the network has seen
 
@@ -48,7 +50,7 @@ def solve_with_network(values: Array, model: Model, settings: Settings) -> Solut
     if model.psf.size > 1:
         level = level_for_weight(weight, model.contrast, model.psf, len(values)) / tones.span
         # In linear light, or under a field of kernels, the classic model is too slow and rings too much to help.
-        is_plain = tones.gamma == 1 and not model.field and weight > 0
+        is_plain = tones.gamma == 1 and not (model.field or model.is_halved) and weight > 0
         start = tones.shown(classic_restoration(values, model, weight, settings)) if is_plain else None
         return _deblurred(photo, start, max(level, _LEAST_LEVEL), network, model, settings)
     if model.fidelity == "photons":
@@ -81,10 +83,15 @@ def _deblurred(
         return z
 
     def restored(x: Array) -> Array:
+        if start is not None and keeps_fine_detail(model.psf):
+            x = x + _CLASSIC_SAY * (start - x)
         return tones.from_shown(x if lamps is None else to_stored(to_light(x, tones.gamma) + lamps, tones.gamma))
 
-    rho = (level / _SPREAD) ** 2
-    steps = _DEBLURRING_STEPS if start is None else _REFINING_STEPS[model.views - 1]
+    if start is None:
+        steps, spread = _STEPS_AT_HALF_SIZE if model.is_halved else _DEBLURRING_STEPS, _SPREAD_FROM_NOTHING
+    else:
+        steps, spread = _REFINING_STEPS[model.views - 1], _SPREAD
+    rho = (level / spread) ** 2
     return _alternated(data, denoise, z, steps, settings, restored, rho=rho, growth=_SPREAD_DECAY**-2)
 
 

@@ -47,6 +47,7 @@ class Model:
     views: int = 1  # mirror images over which a network's answer is averaged
     is_star_field: bool = False  # with the kernel, `solve_star_field` is the model; without, stars are spared
     is_oversampled: bool = False  # if half as many pixels each way would hold all its detail
+    is_halved: bool = False  # if it is such a photo, at half its size
     ceiling: float = math.inf  # the most that the result can hold, where `bounds` lets a clipped scene exceed it
 
     @property
