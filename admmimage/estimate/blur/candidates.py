@@ -256,9 +256,9 @@ class Candidates:
         """With the faint ends of its path, which only a clean photo in linear light shows."""
         return Candidate("shake", self._search.from_cartoons(candidate.path), candidate.gamma)
 
-    def tracked(self, may_roll: bool) -> Candidate | None:
+    def tracked(self, family: str | None) -> Candidate | None:
         """A smooth path from the spectra of patches. This finds rolls, and paths that the search pulls together."""
-        path = likeliest_path(self._searching(self.gammas[0]), self._free, self.copy.scale, may_roll)
+        path = likeliest_path(self._searching(self.gammas[0]), self._free, self.copy.scale, family)
         return path and Candidate("turning" if path.roll_step else "shake", path, self.gammas[0])
 
     def longer_than(self, short: CameraPath) -> list[Candidate]:

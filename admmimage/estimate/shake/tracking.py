@@ -19,6 +19,7 @@ _ROLL_STEP, _MOST_ROLLS = 1.2, 17  # the first in pixels at a corner of the fram
 _SHORTEST = 8  # pixels. In a large photo's whole frame, a shorter path shows no shape
 # Merits. On simulated shots plainly wrong tracks had up to 0.2, and right ones from 0.4. A long one can do more harm.
 _DISPROVED, _CREDIBLE = 0.3, 0.6
+_FAIR_FOR_A_ROLL = 0.55  # no edges polish it afterwards, and on real photos those with less rang
 _LONGEST = 36, 50  # pixels that the longest shake is shrunk to: well within a patch, and all that fits
 _MUCH_LONGER, _POLISHING = 1.6, 3  # a ratio beyond the error of a path's ends; and rounds
 
@@ -28,16 +29,16 @@ def whole_frame(pyramid: Pyramid, path: CameraPath) -> Copy:
     return pyramid.at(min(path.scale, math.sqrt(_TRIED_AREA / math.prod(pyramid.shape))))
 
 
-def likeliest_path(search: Search, free: CameraPath, finest: float, may_roll: bool) -> CameraPath | None:
-    """`free` is the path that the edges gave, and `finest` the scale that suits it."""
+def likeliest_path(search: Search, free: CameraPath, finest: float, family: str | None) -> CameraPath | None:
+    """`free` is the path that the edges gave, and `finest` the scale that suits it. `family` is what the user named."""
     pyramid = search.pyramid
     scale = min(math.sqrt(_SOUGHT_AREA / math.prod(pyramid.shape)), pyramid.overview.scale, finest)
     if scale < finest / 2 and free.extent * scale / free.scale < _SHORTEST:
         return None
-    if not (paths := _both_signs(search, scale, may_roll)):
+    if not (paths := _both_signs(search, scale, may_roll=family != "shake")):
         return None
     merit, path = _best(search, paths)
-    return path if merit > _DISPROVED else None
+    return path if merit > (_FAIR_FOR_A_ROLL if path.roll_step and not family else _DISPROVED) else None
 
 
 def longer_paths(searches: list[Search], short: CameraPath) -> list[tuple[CameraPath, float]]:

@@ -100,7 +100,7 @@ def _hearing(
     advance(1 / 3)
     is_round = best.family not in _MOVEMENTS and court.forecast(best).chance >= _LIKELY
     is_handheld = family in ("shake", "turning") or (family is None and is_camera and not is_round)
-    track = candidates.tracked(may_roll=family != "shake") if is_handheld else None
+    track = candidates.tracked(family) if is_handheld else None
     if track and track.family == "shake":
         best = court.best([best, track])
     advance(2 / 3)

@@ -33,6 +33,7 @@ from .photons import Stabiliser
 _DEBLURRING_STEPS, _STEPS_AT_HALF_SIZE = 3, 2
 _REFINING_STEPS = 2, 4, 6, 6  # by the `views` that the picture's size allows
 _SPREAD, _SPREAD_FROM_NOTHING, _SPREAD_DECAY = 0.09, 0.17, 0.88
+_DOUBTS = 0.035, 0.11  # of a sure path and of a doubtful one, which rang in real photos unless it strayed less
 _CLASSIC_SAY = 0.25  # under a streak its sliding DCT keeps grain that the network drops. Best on real shake
 _FEW_HOLES = 1e-3  # of the values: so few are left to the step that takes the noise
 _LEAST_LEVEL = 0.001  # that of rounding to 8 bits, and the least that the network has seen
@@ -88,7 +89,8 @@ def _deblurred(
         return tones.from_shown(x if lamps is None else to_stored(to_light(x, tones.gamma) + lamps, tones.gamma))
 
     if start is None:
-        steps, spread = _STEPS_AT_HALF_SIZE if model.is_halved else _DEBLURRING_STEPS, _SPREAD_FROM_NOTHING
+        steps = _STEPS_AT_HALF_SIZE if model.is_halved else _DEBLURRING_STEPS
+        spread = float(np.interp(model.doubt, _DOUBTS, (_SPREAD_FROM_NOTHING, _SPREAD)))
     else:
         steps, spread = _REFINING_STEPS[model.views - 1], _SPREAD
     rho = (level / spread) ** 2
