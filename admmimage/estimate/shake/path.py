@@ -58,6 +58,15 @@ class CameraPath:
         """The longer side of the shifts, in pixels."""
         return int(np.ptp(np.argwhere(self.dwell.sum(axis=0) > 0), axis=0).max()) + 1
 
+    @property
+    def unbroken_extent(self) -> int:
+        """That of the part with the most time. Edges break a wrong path up."""
+        from scipy import ndimage
+
+        shifts = self.dwell.sum(axis=0)
+        labels, _ = ndimage.label(shifts > 0, np.ones((3, 3)))
+        return replace(self, dwell=self.dwell * (labels == np.bincount(labels.ravel(), shifts.ravel()).argmax())).extent
+
     def shifts(self, places: Array) -> Array:
         """(places, rolls, 2): how far each roll moves each of the places, which are given from the frame's centre."""
         return self.rolls[:, None] * np.stack([-places[:, 1], places[:, 0]], axis=1)[:, None]

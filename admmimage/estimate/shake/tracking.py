@@ -20,6 +20,7 @@ _SHORTEST = 8  # pixels. In a large photo's whole frame, a shorter path shows no
 # Merits. On simulated shots plainly wrong tracks had up to 0.2, and right ones from 0.4. A long one can do more harm.
 _DISPROVED, _CREDIBLE = 0.3, 0.6
 _FAIR_FOR_A_ROLL = 0.55  # no edges polish it afterwards, and on real photos those with less rang
+_IN_ONE_PIECE = 0.7  # of the extent; a right path may lose a faint end
 _LONGEST = 36, 50  # pixels that the longest shake is shrunk to: well within a patch, and all that fits
 _MUCH_LONGER, _POLISHING = 1.6, 3  # a ratio beyond the error of a path's ends; and rounds
 
@@ -53,7 +54,8 @@ def longer_paths(searches: list[Search], short: CameraPath) -> list[tuple[Camera
             return None
         track = _best(search, paths)[1]
         merit, path = _best(search, [track, search.polished(track, scale, _POLISHING)])
-        return [(path, search.gamma)] if merit > _CREDIBLE and path.extent / scale > least else []
+        is_whole = path.unbroken_extent > max(least * scale, _IN_ONE_PIECE * path.extent)
+        return [(path, search.gamma)] if merit > _CREDIBLE and is_whole else []
 
     first, *others = (partial(found, search, scale) for scale in scales for search in searches)
     return [] if (paths := first()) is None else [*paths, *(pair for more in run_all(others) for pair in more or ())]

@@ -25,6 +25,7 @@ _POSES, _STARTS, _EXTENTS = 32, 150, (8, 50)  # the last in pixels
 _STIFFNESS = 2e-3  # on each harmonic's squared share of the extent, times the cube of its number
 _FARTHEST, _LEASH = PATCH / 4, 1e-4  # a patch cannot resolve a longer streak, and takes a straight edge for one
 _ALIKE = 0.7  # pixels
+_SLIGHT_ROLL = 0.4  # of the shift. With less, real photos did better by a plain path, which their edges then polish
 _WORTH_ROLLING = 0.004  # of the misfit: a margin, since a roll fitted to a steady shot always gains a little
 
 
@@ -37,9 +38,10 @@ def likeliest_track(spectra: LocalSpectra, may_roll: bool) -> Array:
         fits = sorted((_fitted(track, misfit, round_, freedom) for track in tracks[: round_.entrants]), key=_value)
         tracks = _distinct([track for _, track in fits])
     (value, track), steady = fits[0], np.array([0, 1, 1])
-    if may_roll and (unrolled := _fitted(track * steady, misfit, round_, steady))[0] < value + _WORTH_ROLLING:
-        return unrolled[1]
-    return track
+    if not may_roll:
+        return track
+    unrolled, (roll, *shifts) = _fitted(track * steady, misfit, round_, steady), np.ptp(track, axis=0)
+    return unrolled[1] if unrolled[0] < value + _WORTH_ROLLING or roll < _SLIGHT_ROLL * max(shifts) else track
 
 
 def _value(fit: tuple[float, Array]) -> float:

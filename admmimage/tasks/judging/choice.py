@@ -72,7 +72,7 @@ def best_blur(
         return obvious
     best, outlook = _hearing(candidates, family, is_camera)
     may_be_long = is_camera and family in (None, "shake", "turning") and min(pyramid.shape) > _SMALL
-    if may_be_long and outlook.gain < _CONVINCING and (longer := _lengthened(candidates, best)):
+    if may_be_long and outlook.gain < _CONVINCING and (longer := _lengthened(candidates, best, outlook)):
         best, outlook = longer
     elif may_be_long and outlook.gain < _SETTLED:
         other, other_outlook = _hearing(afar := candidates.from_afar(), family, is_camera, ("shake",))
@@ -101,11 +101,10 @@ def _hearing(
     is_round = best.family not in _MOVEMENTS and court.forecast(best).chance >= _LIKELY
     is_handheld = family in ("shake", "turning") or (family is None and is_camera and not is_round)
     track = candidates.tracked(family) if is_handheld else None
-    if track and track.family == "shake":
-        best = court.best([best, track])
+    start = court.best([best, track]) if track and track.family == "shake" else best
     advance(2 / 3)
-    if family or court.forecast(best).chance > _HOPELESS:
-        best = court.best([best, *candidates.finished(best)])
+    if family or court.forecast(start).chance > _HOPELESS:  # a track counts only once the edges have had their say
+        best = court.best([best, *candidates.finished(start)])
     if best.family == "shake" and best.gamma == 1 and court.forecast(best).gain > _SETTLED and candidates.is_quiet:
         whole = candidates.completed(best)
         best = whole if court.forecast(whole).gain > court.forecast(best).gain - _CRITICS_BIAS else best
@@ -114,14 +113,15 @@ def _hearing(
     return best, court.forecast(best)
 
 
-def _lengthened(candidates: Candidates, short: Candidate) -> tuple[Candidate, Forecast] | None:
+def _lengthened(candidates: Candidates, short: Candidate, up_close: Forecast) -> tuple[Candidate, Forecast] | None:
     """A much longer path, if it wins at its own scale. A piece of the true path can look convincing at a fine one."""
     if not (longer := candidates.longer_than(short.path)):
         return None
     court = _Court(candidates, candidates.pyramid.at(min(c.path.scale for c in longer), SEARCH_AREA), support=0)
     best = court.best(longer)
     outlook = court.forecast(best)
-    wins = outlook.chance >= _LIKELY and outlook.gain > court.forecast(short).gain + _SIMPLICITY
+    to_beat = max(court.forecast(short).gain + _SIMPLICITY, up_close.gain - _SIMPLICITY)
+    wins = outlook.chance >= _LIKELY and outlook.gain > to_beat
     return (best, outlook) if wins else None
 
 
