@@ -252,9 +252,10 @@ class Candidates:
     def is_quiet(self) -> bool:
         return self.copy.noise < _QUIET * float(self.copy.photo.std())
 
-    def completed(self, candidate: Candidate) -> Candidate:
-        """With the faint ends of its path, which only a clean photo in linear light shows."""
-        return Candidate("shake", self._search.from_cartoons(candidate.path), candidate.gamma)
+    def completed(self, candidate: Candidate) -> list[Candidate]:
+        """From it, and afresh, with the faint ends that only a clean photo in linear light shows."""
+        paths = run_all([partial(self._search.from_cartoons, start) for start in (candidate.path, None)])
+        return [Candidate("shake", path, candidate.gamma) for path in paths]
 
     def tracked(self, family: str | None) -> Candidate | None:
         """A smooth path from the spectra of patches. This finds rolls, and paths that the search pulls together."""

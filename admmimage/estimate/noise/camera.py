@@ -23,6 +23,7 @@ _FINE_SHARES, _HIDDEN = (0.6, 0.87), (2.4, 1.0)
 _HIDING = 0.011  # of white: grain beyond this stands out from any detail
 _BLOCKY, _BLOCKY_GRAIN = 1.25, 0.004  # plain blocks, and so little grain, mean that compression is the damage
 _IMPULSIVE, _HEAVY_TAILS = 0.03, 5  # this much grain with this kurtosis is impulses that were compressed
+_FAINT_GRAIN, _TEXTURE = (0.016, 0.022), 0.15  # levels; and the share of so faint a grain that is the scene's own
 _SPOTLESS = 0.05  # of a typical block: if so many pixels equal all their neighbours, there is no grain
 
 
@@ -88,7 +89,8 @@ class CameraNoise:
         from scipy import ndimage
 
         strength = level / max(self.level, 1e-9)
-        kept = max(1 - strength, 0.0)
+        doubt = 0.0 if self.is_compression else float(np.interp(self.level, _FAINT_GRAIN, (_TEXTURE, 0)))
+        kept = max(1 - strength * (1 - doubt), 0.0)
         if self.is_compression and strength < 1.01:
             return Kind.UNKNOWN, load_prior().UNKNOWN_SIGMA, kept
         by_pixel = np.interp(ndimage.uniform_filter(image.mean(axis=0), _BLOCK), _TONES, self.by_tone)

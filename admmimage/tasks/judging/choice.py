@@ -18,7 +18,8 @@ _STRAIGHT_DOUBT = 3  # a power on the chance. No hand moves quite straight, and 
 _CAMERA_ODDS = 0.5  # dB. Programs blur with simple shapes; a hand's shake has nearly always met a camera's gamma
 _PLAIN = 3.0  # dB: a trial that gains this much tells the gamma by itself
 _CRITICS_BIAS = 1.0  # dB, in favour of a path that was fitted to its own scene
-_RATHER_ROUND, _PLAINLY_ROUND = 1.1, 4  # see `roundness`. Simulated round blurs lie above, and most shake below
+# See `roundness`: enough to beat no blur, a weak path, and any path. Simulated round blurs lie above the first.
+_RATHER_ROUND, _CLEARLY_ROUND, _PLAINLY_ROUND = 1.1, 1.8, 4
 _SHARP = 2.4, 3.0  # in the softest and the typical part; simulated shots that gained from deblurring lie below
 _CONVINCING = 2.5  # dB: with less, the photo may be of print, which has a search of its own
 _SETTLED, _SMALL = 1.5, 300  # dB, and pixels a side: with less gain, a larger photo gets a second look from afar
@@ -81,6 +82,9 @@ def best_blur(
             and other_outlook.chance >= _LIKELY
         ):
             candidates, best, outlook = afar, other, other_outlook
+    is_weak_path = best.family in _MOVEMENTS and outlook.gain < _SETTLED
+    if family is None and is_weak_path and glance.roundness[1] > _CLEARLY_ROUND:
+        return _round_blur(glance, _LIKELY)
     if family is None and outlook.chance < _LIKELY:
         if glance.roundness[1] > _RATHER_ROUND:
             return _round_blur(glance, _LIKELY)
@@ -106,7 +110,7 @@ def _hearing(
     if family or court.forecast(start).chance > _HOPELESS:  # a track counts only once the edges have had their say
         best = court.best([best, *candidates.finished(start)])
     if best.family == "shake" and best.gamma == 1 and court.forecast(best).gain > _SETTLED and candidates.is_quiet:
-        whole = candidates.completed(best)
+        whole = court.best(candidates.completed(best))
         best = whole if court.forecast(whole).gain > court.forecast(best).gain - _CRITICS_BIAS else best
     if track and track.family == "turning":
         return _rolled(candidates, track, best, court.forecast(best), family)

@@ -13,7 +13,7 @@ FLIPS = (), (1, 2), (1,), (2,)
 # Each is the value that did best, on real cameras' noise, on JPEG of quality 20 and on white noise.
 _HALF_SCALE_NOISE, _HALF_SCALE_SAY = 1.1, 0.6
 _BLOTCHES = 0.5  # of the level
-_RECOMPRESSED_SAY, _DCT_SAY = 0.35, 0.15
+_RECOMPRESSED_SAY, _DCT_SAY = 0.15, 0.15
 _FAINT_NOISE = 0.004, 0.01  # the network has seen none below 0.006, and would do more harm there than good
 _SMALLEST_SIDE = 32  # pixels
 

@@ -34,7 +34,7 @@ _DEBLURRING_STEPS, _STEPS_AT_HALF_SIZE = 3, 2
 _REFINING_STEPS = 2, 4, 6, 6  # by the `views` that the picture's size allows
 _SPREAD, _SPREAD_FROM_NOTHING, _SPREAD_DECAY = 0.09, 0.17, 0.88
 _DOUBTS = 0.035, 0.11  # of a sure path and of a doubtful one, which rang in real photos unless it strayed less
-_CLASSIC_SAY = 0.25  # under a streak its sliding DCT keeps grain that the network drops. Best on real shake
+_CLASSIC_SAYS = 0.25, 0.5  # under a given and a found streak. Its sliding DCT keeps real grain that the network drops
 _FEW_HOLES = 1e-3  # of the values: so few are left to the step that takes the noise
 _LEAST_LEVEL = 0.001  # that of rounding to 8 bits, and the least that the network has seen
 
@@ -85,7 +85,7 @@ def _deblurred(
 
     def restored(x: Array) -> Array:
         if start is not None and keeps_fine_detail(model.psf):
-            x = x + _CLASSIC_SAY * (start - x)
+            x = x + _CLASSIC_SAYS[bool(model.doubt)] * (start - x)
         return tones.from_shown(x if lamps is None else to_stored(to_light(x, tones.gamma) + lamps, tones.gamma))
 
     if start is None:
