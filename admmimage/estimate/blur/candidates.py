@@ -235,7 +235,7 @@ class Candidates:
         if not self.ink:
             return []
         search = self._searching(self._gamma, self.ink)
-        paths = run_all([search.from_nothing, partial(search.polished, self.motion[0].path, self.copy.scale, 4)])
+        paths = run_all([partial(search.from_nothing), partial(search.polished, self.motion[0].path, self.copy.scale, 4)])
         radii = np.geomspace(1.5, min(self.copy.photo.shape) / 25, 20) / self.copy.scale
         return [*(Candidate("shake", path, self._gamma) for path in paths), self._disk_among(radii, self.gammas[0])]
 
@@ -260,7 +260,7 @@ class Candidates:
     def tracked(self, family: str | None) -> Candidate | None:
         """A smooth path from the spectra of patches. This finds rolls, and paths that the search pulls together."""
         path = likeliest_path(self._searching(self.gammas[0]), self._free, self.copy.scale, family)
-        return path and Candidate("turning" if path.roll_step else "shake", path, self.gammas[0])
+        return Candidate("turning" if path.roll_step else "shake", path, self.gammas[0]) if path else None
 
     def longer_than(self, short: CameraPath) -> list[Candidate]:
         """Much longer paths, which show only from afar."""

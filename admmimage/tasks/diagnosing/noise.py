@@ -13,7 +13,7 @@ from ..inputs import Settings, Units
 from ..modelling import Model
 
 # Noise below this share of the contrast is left in an image that has no blur, unless removing it is the only job.
-_HARMLESS_NOISE = {"deblur": 0.1, "denoise": 0.04, "inpaint": 0.0}
+_HARMLESS_NOISE = {"deblur": 0.12, "denoise": 0.04, "inpaint": 0.0}
 _VISIBLE_GRAIN = 0.01
 _CORRELATION_COST = 1.8  # correlated noise is stronger still below the band where it is measured
 _FEW_HOLES = 0.05  # with more, filling them would pass for a camera's noise

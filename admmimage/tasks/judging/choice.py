@@ -29,7 +29,7 @@ _STRONG, _WHITE = 0.008, 0.2  # of white; and see `photo_clues`. Such noise is a
 _MADE_ODDS = 1.0  # dB: under that noise, a wrong gamma led by up to 0.8 on simulated shots
 # The judge saw few paths that were long and wrong, and rates them too kindly. Their low merit gives them away.
 _FAIR_MERIT, _DEMERIT = 0.55, 4  # the second in dB for each unit of merit that is lacking
-_BLANK = 1e-3  # of white
+_BLANK = 0.009  # of white: the most that rounding to 8 bits puts in a second difference
 
 
 class _Court:
@@ -45,7 +45,7 @@ class _Court:
             support = self._candidates.support(*case) if self._support is None else self._support
             clues = self._seen | trial_clues(Trial(self._copy, *case), candidate, support)
             gain, chance = forecast(clues)
-            gain -= _DEMERIT * max(_FAIR_MERIT - clues["merit"], 0) * (not candidate.form)
+            gain -= _DEMERIT * max(_FAIR_MERIT - clues["merit"], 0) * (candidate.family in ("shake", "turning"))
             self._forecasts[case] = Forecast(gain, chance**_STRAIGHT_DOUBT if candidate.family == "motion" else chance)
         return self._forecasts[case]
 
@@ -65,7 +65,7 @@ def best_blur(
     pyramid: Pyramid, family: str | None, gamma: float | None, spacing: tuple[float, ...], is_camera: bool
 ) -> BlurEstimate:
     """With a `family`, its best kernel, however poor. With no `gamma`, that is chosen too."""
-    if np.ptp(pyramid.overview.photo) < _BLANK:
+    if _is_blank(pyramid.overview.photo):
         return no_blur(2, 1, "no blur found")
     candidates = Candidates(pyramid, gamma, spacing)
     glance = candidates.at_a_glance()
@@ -107,8 +107,9 @@ def _hearing(
     track = candidates.tracked(family) if is_handheld else None
     start = court.best([best, track]) if track and track.family == "shake" else best
     advance(2 / 3)
-    if family or court.forecast(start).chance > _HOPELESS:  # a track counts only once the edges have had their say
-        best = court.best([best, *candidates.finished(start)])
+    if family or court.forecast(start).chance > _HOPELESS:
+        # Lines of print mislead the spectra, so there a track is only a start.
+        best = court.best([best if candidates.ink else start, *candidates.finished(start)])
     if best.family == "shake" and best.gamma == 1 and court.forecast(best).gain > _SETTLED and candidates.is_quiet:
         whole = court.best(candidates.completed(best))
         best = whole if court.forecast(whole).gain > court.forecast(best).gain - _CRITICS_BIAS else best
@@ -167,7 +168,7 @@ def _round_blur(candidates: Candidates, confidence: float) -> BlurEstimate:
 
 def best_gamma(pyramid: Pyramid, psf: Array) -> float:
     """For a given kernel: 1, unless a camera's does plainly better. Only gaps in its spectrum can show that."""
-    if np.ptp(pyramid.overview.photo) < _BLANK or not has_gaps(psf):
+    if _is_blank(pyramid.overview.photo) or not has_gaps(psf):
         return 1.0
     path = CameraPath.of(psf)
     candidates = Candidates(pyramid, None, (1, 1), path)
@@ -176,6 +177,12 @@ def best_gamma(pyramid: Pyramid, psf: Array) -> float:
     seen = photo_clues(candidates.copy)
     is_made = candidates.copy.scale == 1 and candidates.copy.noise > _STRONG and seen["noise colour"] < _WHITE
     return CAMERA_GAMMA if lit > stored + (_MADE_ODDS if is_made else _SIMPLICITY) else 1.0
+
+
+def _is_blank(photo: Array) -> bool:
+    """Even, or a ramp, which every kernel leaves as it is."""
+    views = photo[:: max(len(photo) // 16, 1), :: max(photo.shape[1] // 16, 1)], photo
+    return all(abs(np.diff(view, 2, axis)).max(initial=0) < _BLANK for view in views for axis in (0, 1))
 
 
 def _why_not(photo: Array) -> str:

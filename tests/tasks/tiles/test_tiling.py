@@ -9,6 +9,7 @@ from scenes import damaged, photo, psnr
 import admmimage as ai
 from admmimage.compute import connected, thread_limit
 from admmimage.tasks import restoring
+from admmimage.tasks.diagnosing import diagnosis
 from admmimage.tasks.tiles import windows
 
 BLUR = ai.psf.gaussian(1.5)
@@ -43,7 +44,8 @@ def test_cores_cover_everything_once(shape):
     ("name", "kernel", "keywords"),
     [("camera", BLUR, {}), ("astronaut", ai.psf.motion(11, 30), {}), ("camera", BLUR, {"noise": "poisson"})],
 )
-def test_tiles_leave_no_seam(cut_up, name, kernel, keywords):
+def test_tiles_leave_no_seam(cut_up, monkeypatch, name, kernel, keywords):
+    monkeypatch.setattr(diagnosis, "_PIXELS_FOR_VIEWS", 0)  # the steps that a large picture gets
     pixels, truth = damaged(scene(name), kernel, 0.01, 0 if keywords else 0.3)
     whole, seen = ai.deblur(pixels, kernel, **keywords, dtype="float32"), set()
     cut_up()
