@@ -235,7 +235,9 @@ class Candidates:
         if not self.ink:
             return []
         search = self._searching(self._gamma, self.ink)
-        paths = run_all([partial(search.from_nothing), partial(search.polished, self.motion[0].path, self.copy.scale, 4)])
+        paths = run_all(
+            [partial(search.from_nothing), partial(search.polished, self.motion[0].path, self.copy.scale, 4)]
+        )
         radii = np.geomspace(1.5, min(self.copy.photo.shape) / 25, 20) / self.copy.scale
         return [*(Candidate("shake", path, self._gamma) for path in paths), self._disk_among(radii, self.gammas[0])]
 

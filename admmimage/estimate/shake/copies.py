@@ -3,18 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from ...compute import Array, Shape
+from ...compute import Array, Shape, run_all
 from ..fill import filled
 from ..overlays import never_blurred
 
 Window = tuple[slice, ...]
 
 _WHITE = 0.985  # a value above this may have been clipped
-_OVERVIEW_AREA, _STRIP_AREA, _MOST_READ = 1_600_000, 2_000_000, 8000  # pixels, pixels, and pixels a side
+_OVERVIEW_AREA, _STRIP_AREA, _MOST_READ = 1_600_000, 1_000_000, 8000  # pixels, pixels, and pixels a side
 _LUMA = np.array([0.3, 0.55, 0.15], np.float32)
 
 
@@ -85,7 +85,11 @@ class Pyramid:
         windows = (
             (slice(top + r, top + min(r + rows, height)), slice(left, left + width)) for r in range(0, height, rows)
         )
-        grey, trusted = np.concatenate([_reduced(_grey(self._read(window)), factor) for window in windows], axis=1)
+
+        def strip(window: Window) -> Array:
+            return _reduced(_grey(self._read(window)), factor)
+
+        grey, trusted = np.concatenate(run_all([partial(strip, window) for window in windows]), axis=1)
         if (overlay := never_blurred(grey[None], None, 1, 0, [(True, True)] * 2)) is not None:
             grey, trusted = filled(np.where(overlay, np.nan, grey)[None])[0], trusted * ~overlay
         return Copy(grey, trusted**4, 1 / factor, (np.array(self.shape) / 2 - (top, left)) / factor - 0.5)

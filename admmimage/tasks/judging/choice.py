@@ -73,7 +73,9 @@ def best_blur(
         return obvious
     best, outlook = _hearing(candidates, family, is_camera)
     may_be_long = is_camera and family in (None, "shake", "turning") and min(pyramid.shape) > _SMALL
-    if may_be_long and outlook.gain < _CONVINCING and (longer := _lengthened(candidates, best, outlook)):
+    # A large photo's search has passed through many coarse scales, where a longer path would have shown.
+    is_sure = outlook.gain >= _CONVINCING or (pyramid.overview.scale < 1 and outlook.chance >= _LIKELY)
+    if may_be_long and not is_sure and (longer := _lengthened(candidates, best, outlook)):
         best, outlook = longer
     elif may_be_long and outlook.gain < _SETTLED:
         other, other_outlook = _hearing(afar := candidates.from_afar(), family, is_camera, ("shake",))

@@ -43,6 +43,7 @@ class DataFit(Function):
         self._light = frame.extended(to_light(self.start, gamma))
         self._is_first = True
         self._guards: Safeguards | None = None
+        self.effort = 1.0  # a factor on the iterations
 
     def doubt(self, share: float, extent: Shape) -> None:
         """Allow for an error in the kernel of this `share`."""
@@ -69,7 +70,7 @@ class DataFit(Function):
                 data = np.where(self._blur((self._light - _LAMP).clip(0)) > _GLARE * self._level, np.nan, data)
             pull = SquaredL2(self._light)
         ease = min(1 / (step * _WEAK_PULL), 1) ** 0.25
-        iterations = round(iterations / ease)
+        iterations = round(self.effort * iterations / ease)
         squares = SquaredL2(data, saturation=self._saturation)
         problem = (Trusted(squares, self._guards.trust) if self._guards else squares) @ self._blur + (1 / step) * pull
         tuning: dict[str, Any] = {"rho": _PENALTY * self._seen * ease, "relaxation": _RELAXATION, "adapt": False}

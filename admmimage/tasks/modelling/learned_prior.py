@@ -31,6 +31,7 @@ from .photons import Stabiliser
 # The loops that training/iterates.py teaches: their steps, and how far a data step may stray from z.
 # Steps from nothing stray further, which gained 0.5 dB on simulated shots and made a fourth one needless.
 _DEBLURRING_STEPS, _STEPS_AT_HALF_SIZE = 3, 2
+_EFFORT_AT_HALF_SIZE = 0.55  # of a data step, which costs 0.1 dB
 _REFINING_STEPS = 2, 4, 6, 6  # by the `views` that the picture's size allows
 _SPREAD, _SPREAD_FROM_NOTHING, _SPREAD_DECAY = 0.09, 0.17, 0.88
 _DOUBTS = 0.035, 0.11  # of a sure path and of a doubtful one, which rang in real photos unless it strayed less
@@ -72,6 +73,8 @@ def _deblurred(
         grey = Frame((1, *photo.shape[1:]), model.kernel_shape, settings.boundary)
         photo, lamps = cut_out_lamps(photo, model.blur(grey), grey, tones.gamma, max(model.kernel_shape) // 2)
     data = DataFit(photo, model.blur(frame), frame, tones.gamma, level, white, settings.solver)
+    if model.is_halved:
+        data.effort = _EFFORT_AT_HALF_SIZE
     if model.doubt:
         data.doubt(model.doubt, extent_of(model.psf))
     if start is not None:

@@ -1,10 +1,14 @@
 """Background extraction for frames in memory."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from mmap import PAGESIZE
+from typing import Any
 
 import numpy as np
 
+from ... import checks
 from ...compute import Array
 from .stream import BackgroundStream, Separated
 
@@ -65,15 +69,26 @@ def extract_background(
     """
     if isinstance(frames, np.ndarray) and frames.ndim not in (3, 4):
         raise ValueError(f"frames must have shape (T, H, W) or (T, H, W, 3), not {frames.shape}")
-    frames = frames if isinstance(frames, Sized) else list(frames)
-    stream, stacks = BackgroundStream(weight, threshold, window, camera, shadows), list[Array]()
+    frames = frames if isinstance(frames, np.ndarray | Sequence) else list(frames)
+    stream = BackgroundStream(weight, threshold, window, camera, shadows)
+    with ThreadPoolExecutor(1) as helper:
+        room = helper.submit(_room_for, len(frames), frames[0] if len(frames) else None)
 
-    def store(time: int, parts: Separated) -> None:
-        arrays = parts.background, parts.foreground, parts.mask
-        if not stacks:
-            stacks.extend(np.empty((len(frames), *array.shape), array.dtype) for array in arrays)
-        for stack, array in zip(stacks, arrays, strict=True):
-            stack[time] = array
+        def store(time: int, parts: Separated) -> None:
+            for stack, array in zip(room.result(), (parts.background, parts.foreground, parts.mask), strict=True):
+                stack[time] = array
 
-    stream.deliver(frames, store)
+        stream.deliver(frames, store)
+    stacks = room.result()
     return Video(stacks[0], stacks[1], stacks[2], stream.still(), stream.threshold)
+
+
+def _room_for(count: int, frame: Any) -> list[Array]:
+    """The system is slow to hand out fresh pages, so they are touched while the scene is still being fitted."""
+    first = checks.real_array("frame 0", frame, allow_nan=True)
+    stacks = [
+        np.empty((count, *shape), kind) for shape, kind in [(first.shape, first.dtype)] * 2 + [(first.shape[:2], bool)]
+    ]
+    for stack in stacks:
+        stack.reshape(-1)[:: max(PAGESIZE // stack.itemsize, 1)] = 0
+    return stacks

@@ -17,7 +17,7 @@ _FAINTEST, _CONTRAST_SHARE = 0.035, 0.25  # of the span, and of the contrast of 
 _SHADES = 0.4, 1.15  # the ratios of brightness that a shadow or a reflection gives
 _TINT, _TINT_IN_THE_DARK, _EVENNESS = 0.04, 0.012, 0.07  # of the brightness; of the span; and the ratio's spread
 _VOTING_PASSES, _CLOSING_PASSES = 2, 8
-_MASK_AREA = 200_000  # pixels: a larger frame is compared at every second or third pixel
+_MASK_AREA = 120_000  # pixels: a larger frame is compared at every second or third pixel
 _MEASURED_FRAMES = 24
 _LIFT = 0.04  # of the span: keeps ratios finite in the dark
 

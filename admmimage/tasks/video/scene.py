@@ -113,7 +113,7 @@ def _evened(small: Array, clipped: Array, exposures: Array) -> Array:
 
 
 def _light(gain: Array, weights: Array, shades: Array, levels: Levels) -> Array:
-    change, gain = np.tensordot(weights, shades, 1).clip(-0.9), gain[:, None, None]
+    change, gain = np.einsum("k,kcij->cij", weights, shades).clip(-0.9), gain[:, None, None]
     return np.array([gain * (1 + change), gain * change * (_DARK * levels.span)], np.float32)
 
 

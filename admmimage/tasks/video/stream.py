@@ -66,15 +66,14 @@ class BackgroundStream:
                 yield from run_all(jobs[first : first + batch])
 
     def deliver(self, frames: Iterable[Array], take: Callable[[int, Separated], None]) -> None:
-        """Call `take(time, parts)` for each frame: for the first before any other, and then from any thread."""
+        """Call `take(time, parts)` for each frame, from any thread."""
 
         def delivered(time: int, job: Callable[[], Separated]) -> None:
             take(time, job())
 
         times = itertools.count()
         for jobs in self._batches(frames):
-            delivered(next(times), jobs[0])
-            run_all([partial(delivered, next(times), job) for job in jobs[1:]])
+            run_all([partial(delivered, next(times), job) for job in jobs])
 
     def fit(self, frames: Iterable[Array]) -> None:
         """All that `still` needs."""
