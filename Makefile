@@ -34,6 +34,8 @@ bench: .venv/installed-bench
 	$(BIN)/python benchmarks/separation.py
 	$(BIN)/python benchmarks/folders.py
 	$(BIN)/python benchmarks/size.py
+	$(BIN)/python benchmarks/research.py
+	$(BIN)/python benchmarks/volume.py
 
 clean:
 	rm -rf .venv $(OLDEST) demo site build *.egg-info

@@ -107,11 +107,13 @@ def _hearing(
     is_round = best.family not in _MOVEMENTS and court.forecast(best).chance >= _LIKELY
     is_handheld = family in ("shake", "turning") or (family is None and is_camera and not is_round)
     track = candidates.tracked(family) if is_handheld else None
-    start = court.best([best, track]) if track and track.family == "shake" else best
+    plain = track if track and track.family == "shake" and court.best([best, track]) is track else None
     advance(2 / 3)
-    if family or court.forecast(start).chance > _HOPELESS:
-        # Lines of print mislead the spectra, so there a track is only a start.
-        best = court.best([best if candidates.ink else start, *candidates.finished(start)])
+    if family or court.forecast(plain or best).chance > _HOPELESS:
+        best = court.best([best, *candidates.finished(best), *(candidates.finished(plain) if plain else ())])
+        # No edges confirm a bare track, so it gets no odds. Lines of print mislead it, so there it is only a start.
+        if plain and not candidates.ink and court.forecast(plain).gain > court.forecast(best).gain:
+            best = plain
     if best.family == "shake" and best.gamma == 1 and court.forecast(best).gain > _SETTLED and candidates.is_quiet:
         whole = court.best(candidates.completed(best))
         best = whole if court.forecast(whole).gain > court.forecast(best).gain - _CRITICS_BIAS else best
