@@ -158,7 +158,7 @@ def _blur_and_gamma(
         return replace(given or round_blur(plain(None), settings.psf, model.spacing), gamma=gamma or 1.0)
     pyramid = Pyramid(shape, lambda window: model.tones.shown(plain(window)))
     if given:
-        return replace(given, gamma=best_gamma(pyramid, given.psf))
+        return replace(given, gamma=best_gamma(pyramid, given.psf, float(np.isnan(plain(None)).mean())))
     return best_blur(pyramid, settings.psf, gamma, model.spacing, is_camera=is_camera)
 
 

@@ -29,6 +29,7 @@ _STRONG, _WHITE = 0.008, 0.2  # of white; and see `photo_clues`. Such noise is a
 _MADE_ODDS = 1.0  # dB: under that noise, a wrong gamma led by up to 0.8 on simulated shots
 # The judge saw few paths that were long and wrong, and rates them too kindly. Their low merit gives them away.
 _FAIR_MERIT, _DEMERIT = 0.55, 4  # the second in dB for each unit of merit that is lacking
+_RIDDLED = 0.25  # of the values: filling so many holes misleads the trials as much
 _BLANK = 0.009  # of white: the most that rounding to 8 bits puts in a second difference
 
 
@@ -110,9 +111,10 @@ def _hearing(
     plain = track if track and track.family == "shake" and court.best([best, track]) is track else None
     advance(2 / 3)
     if family or court.forecast(plain or best).chance > _HOPELESS:
-        best = court.best([best, *candidates.finished(best), *(candidates.finished(plain) if plain else ())])
+        fitted = [best, *candidates.finished(best), *(candidates.finished(plain) if plain else ())]
+        best = court.best(fitted)
         # No edges confirm a bare track, so it gets no odds. Lines of print mislead it, so there it is only a start.
-        if plain and not candidates.ink and court.forecast(plain).gain > court.forecast(best).gain:
+        if plain and not candidates.ink and court.forecast(plain) > max(map(court.forecast, fitted)):
             best = plain
     if best.family == "shake" and best.gamma == 1 and court.forecast(best).gain > _SETTLED and candidates.is_quiet:
         whole = court.best(candidates.completed(best))
@@ -170,8 +172,10 @@ def _round_blur(candidates: Candidates, confidence: float) -> BlurEstimate:
     return candidates.estimate(best, confidence)
 
 
-def best_gamma(pyramid: Pyramid, psf: Array) -> float:
-    """For a given kernel: 1, unless a camera's does plainly better. Only gaps in its spectrum can show that."""
+def best_gamma(pyramid: Pyramid, psf: Array, missing: float) -> float:
+    """For a given kernel: 1, unless a camera's does plainly better. Only gaps in its spectrum can show that.
+
+    `missing` is the share of the values that are holes."""
     if _is_blank(pyramid.overview.photo) or not has_gaps(psf):
         return 1.0
     path = CameraPath.of(psf)
@@ -180,7 +184,7 @@ def best_gamma(pyramid: Pyramid, psf: Array) -> float:
     lit, stored = (court.forecast(Candidate("given", path, gamma)).gain for gamma in (CAMERA_GAMMA, 1.0))
     seen = photo_clues(candidates.copy)
     is_made = candidates.copy.scale == 1 and candidates.copy.noise > _STRONG and seen["noise colour"] < _WHITE
-    return CAMERA_GAMMA if lit > stored + (_MADE_ODDS if is_made else _SIMPLICITY) else 1.0
+    return CAMERA_GAMMA if lit > stored + (_MADE_ODDS if is_made or missing > _RIDDLED else _SIMPLICITY) else 1.0
 
 
 def _is_blank(photo: Array) -> bool:

@@ -47,6 +47,7 @@ def test_strong_white_noise_speaks_against_a_camera(monkeypatch):
     monkeypatch.setattr(choice, "forecast", lambda clues: (0.6 * (clues["gamma"] > 0), 1.0))
     blurred = shaken(SCENE, shake())
     assert ai.deblur(damaged(blurred, sigma=0.03)[0], shake(), max_iter=1).gamma == 1
+    assert ai.deblur(damaged(blurred, impulses=0.5)[0], shake(), max_iter=1).gamma == 1
     assert ai.deblur(developed(blurred**2.2, 0.03), shake(), max_iter=1).gamma == 2.2
 
 
