@@ -30,6 +30,7 @@ _MADE_ODDS = 1.0  # dB: under that noise, a wrong gamma led by up to 0.8 on simu
 # The judge saw few paths that were long and wrong, and rates them too kindly. Their low merit gives them away.
 _FAIR_MERIT, _DEMERIT = 0.55, 4  # the second in dB for each unit of merit that is lacking
 _RIDDLED = 0.25  # of the values: filling so many holes misleads the trials as much
+_SURELY_ROUND = 0.8  # a chance, a little below that of softened print
 _BLANK = 0.009  # of white: the most that rounding to 8 bits puts in a second difference
 
 
@@ -102,6 +103,9 @@ def _hearing(
     court, advance = _Court(candidates, candidates.copy), stage("comparing kernels")
     families = contestants if family is None else ["shake" if family == "turning" else family]
     best = court.best([candidate for name in families for candidate in candidates.of(name)])
+    # Under a round blur, a fit to ink finds a path that makes letters crisp but wrong.
+    if best.family not in _MOVEMENTS and court.forecast(best).chance > _SURELY_ROUND:
+        families = [name for name in families if name not in _MOVEMENTS]
     if court.forecast(best).gain < _CONVINCING:
         best = court.best([best, *(candidate for candidate in candidates.lettered if candidate.family in families)])
     advance(1 / 3)

@@ -151,3 +151,10 @@ def test_a_doubtful_kernel_does_not_ring_into_the_dark():
 def test_a_given_gaussian_is_undone_in_the_stored_values(impulses):
     kernel = ai.psf.gaussian(2)
     assert ai.deblur(damaged(SCENE, kernel, 0.003, impulses)[0], kernel, max_iter=1).gamma == 1
+
+
+def test_softened_print_is_not_taken_for_shaken():
+    pixels, truth = damaged(page(), ai.psf.gaussian(1.6), 0.008)
+    result = ai.deblur(pixels)
+    assert "gaussian" in result.blur
+    assert psnr(result.image, truth) > psnr(pixels, truth) + 2
