@@ -13,6 +13,7 @@ from ...compute import CAMERA_GAMMA, Array, run_all, stage, to_light
 from ...lazy import cached_property
 from ..detail import is_oversampled
 from ..shake import (
+    POLISHING,
     SEARCH_AREA,
     CameraPath,
     Copy,
@@ -37,7 +38,7 @@ _QUIET = 0.02  # noise over contrast
 _SLIGHTEST, _SOFT = 2.2, 1.85  # a smaller radius, or twice a smaller σ, is a lens's own; and see `sharpness`
 _PAPER = 15  # pixels: wider than a stroke in the copy that is looked at
 _LETTERED, _LIGHT_INK = 1.5, 0.3  # fine marks over broad shapes, and the marks' skewness; between pages and photos
-_POLISHING, _INKING = 3, 10  # rounds. A fit to ink goes on gaining for longer
+_INKING = 10  # rounds. A fit to ink goes on gaining for longer than one to edges
 _SOUND = 0.5  # a merit: the trial is nearer to the scene than the photo is
 _NODE_DRIFT, _NODE_SPACING = 1.0, (112, 512)  # pixels that a roll moves a kernel from node to node; and their limits
 
@@ -206,7 +207,7 @@ class Candidates:
         if self._is_afar:
             paths.append(self._search.from_cartoons())
         if self._lamps is not None:
-            paths.append(self._search.polished(self._lamps, scale, _POLISHING))
+            paths.append(self._search.polished(self._lamps, scale))
         straight = self.motion[0].path
         if self.support(straight, gamma) > max(0.003, *(self.support(path, gamma) for path in paths)):
             paths.append(self._search.polished(straight, scale, 5))
@@ -246,7 +247,7 @@ class Candidates:
         if candidate.form or candidate.is_drawn or candidate.path.roll_step:
             return [replace(candidate, gamma=gamma) for gamma in self.gammas]
         scale = self._search.scale_for(candidate.path)
-        fits = [(gamma, 0, _POLISHING) for gamma in self.gammas] + [(self.gammas[0], self.ink, _INKING)] * abs(self.ink)
+        fits = [(gamma, 0, POLISHING) for gamma in self.gammas] + [(self.gammas[0], self.ink, _INKING)] * abs(self.ink)
         paths = run_all([partial(self._searching(g, ink).polished, candidate.path, scale, n) for g, ink, n in fits])
         return [Candidate("shake", path, gamma) for path, (gamma, _, _) in zip(paths, fits, strict=True)]
 

@@ -3,11 +3,12 @@
 from .copies import Copy, Pyramid
 from .lamps import find_lamps, highlights
 from .path import CameraPath
-from .search import SEARCH_AREA, Search
+from .search import POLISHING, SEARCH_AREA, Search
 from .tracking import likeliest_path, longer_paths, whole_frame
 from .trial import Trial
 
 __all__ = [
+    "POLISHING",
     "SEARCH_AREA",
     "CameraPath",
     "Copy",

@@ -28,6 +28,7 @@ _FINEST_EXTENT = 56  # pixels: a longer path gains nothing from a finer scale
 _ENOUGH_SIDE = 360  # pixels: the search goes on at least until the copy is this large
 SEARCH_AREA = 200_000  # pixels
 _PRINT_AREA = 80_000  # pixels: print has edges everywhere
+POLISHING = 3  # rounds
 LONGEST_SHAKE = 140  # pixels
 
 
@@ -80,7 +81,7 @@ class Search:
             path = Trial(copy, path, self.gamma).refitted(boldness, haste, self._ink).pruned(_FAINT).framed(reach)
         return path
 
-    def polished(self, path: CameraPath, scale: float, rounds: int) -> CameraPath:
+    def polished(self, path: CameraPath, scale: float, rounds: int = POLISHING) -> CameraPath:
         """Gently, from a path that is about right."""
         copy, reach = self._stage(scale)
         path = path.framed(reach, scale)

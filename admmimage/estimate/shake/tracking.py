@@ -22,7 +22,7 @@ _DISPROVED, _CREDIBLE = 0.3, 0.6
 _FAIR_FOR_A_ROLL = 0.55  # no edges polish it afterwards, and on real photos those with less rang
 _IN_ONE_PIECE = 0.7  # of the extent; a right path may lose a faint end
 _LONGEST = 36, 50  # pixels that the longest shake is shrunk to: well within a patch, and all that fits
-_MUCH_LONGER, _POLISHING = 1.6, 3  # a ratio beyond the error of a path's ends; and rounds
+_MUCH_LONGER = 1.6  # a ratio beyond the error of a path's ends
 
 
 def whole_frame(pyramid: Pyramid, path: CameraPath) -> Copy:
@@ -53,7 +53,7 @@ def longer_paths(searches: list[Search], short: CameraPath) -> list[tuple[Camera
         if not paths or paths[0].extent / scale < least:
             return None
         track = _best(search, paths)[1]
-        merit, path = _best(search, [track, search.polished(track, scale, _POLISHING)])
+        merit, path = _best(search, [track, search.polished(track, scale)])
         is_whole = path.unbroken_extent > max(least * scale, _IN_ONE_PIECE * path.extent)
         return [(path, search.gamma)] if merit > _CREDIBLE and is_whole else []
 

@@ -39,13 +39,13 @@ class _Court:
 
     def __init__(self, candidates: Candidates, copy: Copy, support: float | None = None) -> None:
         self._candidates, self._copy, self._support = candidates, copy, support
-        self._seen: Clues = photo_clues(copy)
+        self.seen: Clues = photo_clues(copy)
         self._forecasts: dict[tuple[CameraPath, float], Forecast] = {}
 
     def forecast(self, candidate: Candidate) -> Forecast:
         if (case := (candidate.path, candidate.gamma)) not in self._forecasts:
             support = self._candidates.support(*case) if self._support is None else self._support
-            clues = self._seen | trial_clues(Trial(self._copy, *case), candidate, support)
+            clues = self.seen | trial_clues(Trial(self._copy, *case), candidate, support)
             gain, chance = forecast(clues)
             gain -= _DEMERIT * max(_FAIR_MERIT - clues["merit"], 0) * (candidate.family in ("shake", "turning"))
             self._forecasts[case] = Forecast(gain, chance**_STRAIGHT_DOUBT if candidate.family == "motion" else chance)
@@ -186,8 +186,7 @@ def best_gamma(pyramid: Pyramid, psf: Array, missing: float) -> float:
     candidates = Candidates(pyramid, None, (1, 1), path)
     court = _Court(candidates, candidates.copy)
     lit, stored = (court.forecast(Candidate("given", path, gamma)).gain for gamma in (CAMERA_GAMMA, 1.0))
-    seen = photo_clues(candidates.copy)
-    is_made = candidates.copy.scale == 1 and candidates.copy.noise > _STRONG and seen["noise colour"] < _WHITE
+    is_made = candidates.copy.scale == 1 and candidates.copy.noise > _STRONG and court.seen["noise colour"] < _WHITE
     return CAMERA_GAMMA if lit > stored + (_MADE_ODDS if is_made or missing > _RIDDLED else _SIMPLICITY) else 1.0
 
 
