@@ -15,7 +15,7 @@ from admmimage.compute import RealFFT, aligned_zeros, empty_spectrum, thread_lim
 from admmimage.functions import L1, L21, Box
 from admmimage.operators import Blur, Gradient
 
-# Numba loads the last two when it runs its first kernel.
+# Numba loads the last two with its first kernel.
 LIBRARIES = "typer, imagecodecs, PIL.Image, scipy.fft, numba, numba.np.arraymath, numba.np.random.generator_methods"
 
 

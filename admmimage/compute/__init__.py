@@ -25,7 +25,7 @@ from .jit import kernel, on_first_compilation
 from .jit_cache import is_cached
 from .progress import is_watched, stage, watched
 from .residents import Builder, Residents
-from .threads import core_count, over_slabs, run_all, thread_count, thread_limit
+from .threads import core_count, over_slabs, run_all, slabs, thread_count, thread_limit
 from .tones import CAMERA_GAMMA, to_light, to_stored
 
 __all__ = [
@@ -56,6 +56,7 @@ __all__ = [
     "over_slabs",
     "precision",
     "run_all",
+    "slabs",
     "squared_norm",
     "stage",
     "thinned",

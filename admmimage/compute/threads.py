@@ -81,6 +81,8 @@ def run_all(tasks: Sequence[Callable[[], _T]]) -> list[_T]:
 def slabs(length: int, elements: int, multiple: int = 1) -> list[tuple[int, int]]:
     """Cut range(length) into as many pieces as a job of `elements` elements can keep threads busy."""
     pieces = max(1, min(thread_count(), elements // _ELEMENTS_PER_THREAD))
+    if pieces == 1:
+        return [(0, length)]
     cuts = [round(length * piece / pieces / multiple) * multiple for piece in range(pieces)] + [length]
     return [(first, min(last, length)) for first, last in pairwise(cuts) if first < min(last, length)]
 

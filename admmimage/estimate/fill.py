@@ -25,7 +25,8 @@ def filled(image: Array, refinements: int = 0) -> Array:
 
 def local_mean(image: Array, known: Array) -> Array:
     """The mean of the known pixels around each pixel, in a window that grows until it holds some."""
-    return _ratio(np.where(known, image, 0), known.astype(image.dtype))
+    # Masking the bits is several times faster than `where` under a random mask, and clears NaN too.
+    return _ratio((image.view(f"u{image.itemsize}") * known).view(image.dtype), known.astype(image.dtype))
 
 
 def _ratio(total: Array, weight: Array, sweeps: int = 1) -> Array:

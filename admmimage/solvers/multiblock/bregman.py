@@ -8,7 +8,6 @@ from ... import checks
 from ...compute import Array, norm, zeros_like
 from ...functions import Problem, Term
 from ..loop import Residuals
-from ..residuals import Norms
 from ..splitting import LARGEST_GROWTH, Ax, Balance, Split, Splitting, Tangent, u, z
 from ..systems import Square
 
@@ -97,11 +96,9 @@ class _AnchoredSplit(Split):
         super().__init__(term, x, rho)
         self._proximity = proximity
 
-    def advance(self, rule: Array) -> Norms:
-        rho, self.rho = self.rho, (1 + self._proximity) * self.rho
-        norms = super().advance(rule)
-        self.rho = rho
-        return norms
+    @property
+    def prox_step(self) -> float:
+        return super().prox_step / (1 + self._proximity)
 
 
 class _Growing(Balance):

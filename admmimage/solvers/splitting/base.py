@@ -22,7 +22,7 @@ from .annealing import annealed_stiffness
 from .penalties import PICTURE_WAIT, Balance, first_penalties, gain, has_holes, picture_penalty, share_missing
 from .selections import StandIn, stand_ins
 from .start import first_iterate, flat_level
-from .terms import Quadratic, Split, Tangent
+from .terms import Quadratic, Split, Tangent, advance_all
 
 RELAXATION = 1.7  # Wen's lecture notes give 1.5 to 1.8 as the fastest
 LARGEST_GROWTH = 1e8  # of a growing penalty; a margin that keeps it finite
@@ -150,7 +150,7 @@ class Splitting(Certified):
     def update(self, prox_of: Array, u_new: Array) -> Residuals:
         """For each term, z = prox(prox_of) and u = u_new, both being formulas in the symbols of `splits`."""
         rule = np.array([prox_of, u_new], self.x.dtype)
-        norms = [part.advance(rule) for part in self.parts]
+        norms = advance_all(self.parts, rule)
         residuals = self._residuals(norms)
         for balance, split in zip(self._balances, self.splits, strict=False):
             if balance.is_due():

@@ -1,10 +1,13 @@
 """How a term enters the x step, and how it is advanced after it."""
 
 import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from ...compute import Array, memory_order, norm, over_slabs, thinned, zeros_like
+from ...compute import Array, memory_order, norm, over_slabs, run_all, slabs, thinned, zeros_like
 from ...compute.compiled import HAND_OUT, IDENTITY_TAPS, TAKE_IN, advance_rows, rescale_multiplier
 from ...functions import Pointwise, Term, as_rows, checked_prox
 from ...operators import Stencil
@@ -14,6 +17,8 @@ from ..systems import Square
 # A solver writes its updates as formulas in these symbols. The result is four coefficients, which one compiled
 # pass then applies to every pixel.
 Ax, z, u, z_new = np.eye(4)
+
+Pass = Callable[[], Array]
 
 _SAMPLE_SIZE = 50_000  # elements from which a penalty is balanced, so that this costs little on a large image
 
@@ -101,6 +106,10 @@ class Split(Square):
     def z(self) -> Array:
         return self.target + self.u
 
+    @property
+    def prox_step(self) -> float:
+        return self.term.weight / self.rho
+
     def start(self) -> None:
         """z = Ax and u = 0."""
         if self.needs_image:
@@ -110,21 +119,26 @@ class Split(Square):
 
     def advance(self, rule: Array) -> Norms:
         """z = prox(rule[0] · (Ax, z, u)), then u = rule[1] · (Ax, z, u, z_new)."""
-        step = self.term.weight / self.rho
-        if self._compiled:
-            return self._pass(
-                self._compiled.prox_kind, self._center, self._compiled.compiled_prox_settings(step, self.x.dtype), rule
-            )
-        unused = np.zeros(3, self.x.dtype)
-        self._pass(HAND_OUT, self._rows(self._spare), unused, rule)
-        self._spare[...] = checked_prox(self.term.function, self._spare, step)
-        return self._pass(TAKE_IN, self._rows(self._spare), unused, rule)
+        return _norms(run_all(self.compiled_passes(rule) or self._passes_around_prox(rule)))
 
-    def _pass(self, kind: int, center: Array, settings: Array, rule: Array) -> Norms:
+    def compiled_passes(self, rule: Array) -> list[Pass]:
+        """`advance` as a task for each slab; none if the prox is not compiled."""
+        if not self._compiled:
+            return []
+        settings = self._compiled.compiled_prox_settings(self.prox_step, self.x.dtype)
+        return self._passes(self._compiled.prox_kind, self._center, settings, rule)
+
+    def _passes_around_prox(self, rule: Array) -> list[Pass]:
+        """Runs the first pass and the prox, and returns the second pass."""
+        arguments = self._rows(self._spare), np.zeros(3, self.x.dtype), rule
+        run_all(self._passes(HAND_OUT, *arguments))
+        self._spare[...] = checked_prox(self.term.function, self._spare, self.prox_step)
+        return self._passes(TAKE_IN, *arguments)
+
+    def _passes(self, kind: int, center: Array, settings: Array, rule: Array) -> list[Pass]:
         target, multiplier = self._rows(self.target), self._rows(self.u)
         arguments = *self._source, target, multiplier, kind, center, settings, rule
-        squares = over_slabs(advance_rows, target.shape[1], target.size, *arguments)
-        return Norms(*map(math.sqrt, sum(squares[1:], squares[0])))
+        return [partial(advance_rows, *arguments, *slab) for slab in slabs(target.shape[1], target.size)]
 
     def sample(self) -> tuple[Array, Array]:
         """z and the multiplier ρu, at a fixed subset of their elements."""
@@ -145,3 +159,19 @@ class Split(Square):
         factor = np.array([self.rho / rho], self.x.dtype)
         over_slabs(rescale_multiplier, target.size, target.size, target, multiplier, factor)
         self.rho = rho
+
+
+def advance_all(parts: Sequence[Split | Tangent], rule: Array) -> list[Norms]:
+    """The compiled passes of a large problem share one meeting of the threads."""
+    passes = [part.compiled_passes(rule) if isinstance(part, Split) else [] for part in parts]
+    tasks = [task for own in passes for task in own]
+    is_large = any(len(own) > 1 for own in passes)
+    squares = iter(run_all(tasks) if is_large else [task() for task in tasks])
+    return [
+        _norms(list(islice(squares, len(own)))) if own else part.advance(rule)
+        for part, own in zip(parts, passes, strict=True)
+    ]
+
+
+def _norms(squares: list[Array]) -> Norms:
+    return Norms(*map(math.sqrt, sum(squares[1:], squares[0])))

@@ -77,7 +77,7 @@ class Model:
     def tol(self, values: Array) -> float:
         """A closer solution is no better a picture. With clean, complete data that is so only later."""
         is_clean = self.fidelity == "squares" and self.level < 0.01 * self.contrast and not np.isnan(values).any()
-        return 0.008 if is_clean else 0.03 if self.is_wiener_started else 0.022
+        return 0.008 if is_clean else 0.035 if self.is_wiener_started else 0.022
 
     def problem(self, priors: Problem, values: Array, frame: Frame) -> Problem:
         kind = {"exact": Equal, "squares": SquaredL2, "outliers": L1, "photons": Poisson}[self.fidelity]
