@@ -39,8 +39,8 @@ def with_noise(model: Model, values: Array, units: Units, settings: Settings, ha
 
     is_chosen = settings.noise in ("auto", "salt-pepper", "impulse") and settings.noise_level is None
     # The network then measures any grain, below. Through the gaps of a wrong kernel, the scene would pass for noise.
-    is_lit = has_network and (model.tones.gamma != 1 or settings.psf is None)
-    if psf.size > 1 and settings.noise_level is None and settings.noise and not (is_counts or is_lit):
+    has_doubtful_gaps = has_network and (model.tones.gamma != 1 or settings.psf is None)
+    if psf.size > 1 and settings.noise_level is None and settings.noise and not (is_counts or has_doubtful_gaps):
         total = _with_correlation(total, values, psf, is_estimated=settings.psf is None)
     if settings.noise == "camera" or (is_chosen and has_network and np.isnan(thinned(values)).mean() < _FEW_HOLES):
         if values.ndim != 3:

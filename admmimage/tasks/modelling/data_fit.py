@@ -27,13 +27,22 @@ class DataFit(Function):
     Its prox is argmin of that + ‖x − v‖² / (2 step), found by the engine. The first one has no v to go by, and
     asks for small gradients instead. M drops what is missing, and all that a lamp's glare falls on: no kernel is
     exact enough to take a lamp's streak away (Whyte and others, 2014). Values above `white` are lower bounds.
+    `effort` is a factor on the iterations.
     """
 
     is_convex = False
     scaling_degree = 0.0
 
     def __init__(
-        self, photo: Array, blur: Operator, frame: Frame, gamma: float, level: float, white: float, solver: Any = "admm"
+        self,
+        photo: Array,
+        blur: Operator,
+        frame: Frame,
+        gamma: float,
+        level: float,
+        white: float,
+        solver: Any = "admm",
+        effort: float = 1,
     ) -> None:
         self._blur, self._frame, self._gamma, self._level, self._solver = blur, frame, gamma, level, solver
         self._data = frame.observed(to_light(photo, gamma))
@@ -41,9 +50,8 @@ class DataFit(Function):
         self._seen = max(float(np.mean(~np.isnan(photo))), 0.02)
         self.start = filled(photo)
         self._light = frame.extended(to_light(self.start, gamma))
-        self._is_first = True
+        self._is_first, self._effort = True, effort
         self._guards: Safeguards | None = None
-        self.effort = 1.0  # a factor on the iterations
 
     def doubt(self, share: float, extent: Shape) -> None:
         """Allow for an error in the kernel of this `share`."""
@@ -70,7 +78,7 @@ class DataFit(Function):
                 data = np.where(self._blur((self._light - _LAMP).clip(0)) > _GLARE * self._level, np.nan, data)
             pull = SquaredL2(self._light)
         ease = min(1 / (step * _WEAK_PULL), 1) ** 0.25
-        iterations = round(self.effort * iterations / ease)
+        iterations = round(self._effort * iterations / ease)
         squares = SquaredL2(data, saturation=self._saturation)
         problem = (Trusted(squares, self._guards.trust) if self._guards else squares) @ self._blur + (1 / step) * pull
         tuning: dict[str, Any] = {"rho": _PENALTY * self._seen * ease, "relaxation": _RELAXATION, "adapt": False}

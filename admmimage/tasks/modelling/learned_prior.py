@@ -72,9 +72,8 @@ def _deblurred(
     if math.isfinite(white):
         grey = Frame((1, *photo.shape[1:]), model.kernel_shape, settings.boundary)
         photo, lamps = cut_out_lamps(photo, model.blur(grey), grey, tones.gamma, max(model.kernel_shape) // 2)
-    data = DataFit(photo, model.blur(frame), frame, tones.gamma, level, white, settings.solver)
-    if model.is_halved:
-        data.effort = _EFFORT_AT_HALF_SIZE
+    effort = _EFFORT_AT_HALF_SIZE if model.is_halved else 1
+    data = DataFit(photo, model.blur(frame), frame, tones.gamma, level, white, settings.solver, effort)
     if model.doubt:
         data.doubt(model.doubt, extent_of(model.psf))
     if start is not None:
