@@ -57,7 +57,7 @@ def report(records: list[dict], forecasts: np.ndarray) -> None:
     outcomes, ends = {kind: [] for kind in KINDS}, np.cumsum([len(record["rows"]) for record in records])
     wrong_gamma = []
     for record, forecast in zip(records, np.split(forecasts, ends[:-1]), strict=True):
-        gains, is_given = np.array([(row["gain"], row["stage"] == "given") for row in record["rows"]]).T
+        gains, is_given = np.array([(row["gain"], row["family"] == "given") for row in record["rows"]]).T
         best = np.argmax(forecast[:, 0] - 99 * is_given)
         acts = forecast[best, 1] > 0
         outcomes[record["kind"]].append(

@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 from scenes import Scenes
 from scipy import fft, ndimage
-from shots import BLURRED, KINDS, Shot, shot
+from shots import KINDS, Shot, shot
 
 from admmimage.estimate.blur import Candidate, Candidates
 from admmimage.estimate.shake import SEARCH_AREA, CameraPath, Pyramid, Trial
-from admmimage.tasks.judging.clues import photo_clues, trial_clues
+from admmimage.tasks.judging.choice import hearing
+from admmimage.tasks.judging.clues import Clues
+from admmimage.tasks.judging.court import Court
 
-SEED = 0
-SIDES = 200, 240, 256, 288, 320, 384
+SIDES = 224, 256, 288, 320, 320, 384, 448
 RINGS_LEFT = 0.3  # the prior removes less of a trial's faults than the critic does
 UNSEEN_ERROR = 1e-4  # 40 dB
 
@@ -37,33 +38,33 @@ def error(image: np.ndarray, wanted: np.ndarray) -> float:
     return float(np.square(ndimage.shift(image, shift, mode="nearest") - wanted)[inside].mean())
 
 
-def rows_of(taken: Shot) -> list[dict]:
-    candidates = Candidates(pyramid_of(taken.photo), None, (1, 1))
-    copy = candidates.copy
-    quiet, wanted = (pyramid_of(pixels).at(copy.scale, SEARCH_AREA).photo for pixels in (taken.quiet, taken.wanted))
-    # Removing noise or filling holes is no gain, since doing nothing does that too.
-    floor, seen = UNSEEN_ERROR + 0.3 * float(np.square(copy.photo - quiet).mean()), photo_clues(copy)
-    before = error(quiet, wanted)
+class Recorder(Court):
+    """Notes each trial's clues beside its true gain."""
 
-    def row(candidate: Candidate, stage: str) -> dict:
-        trial = Trial(copy, candidate.path, candidate.gamma)
+    def __init__(self, taken: Shot, given: CameraPath | None = None) -> None:
+        super().__init__(Candidates(pyramid_of(taken.photo), None, (1, 1), given))
+        self._quiet, self._wanted = pyramid_of(taken.quiet), pyramid_of(taken.wanted)
+        self.rows: list[dict] = []
+
+    def clues(self, trial: Trial, candidate: Candidate) -> Clues:
+        clues, copy = super().clues(trial, candidate), trial.copy
+        quiet, wanted = (pyramid.at(copy.scale, SEARCH_AREA).photo for pyramid in (self._quiet, self._wanted))
+        # Removing noise or filling holes is no gain, since doing nothing does that too.
+        floor = UNSEEN_ERROR + 0.3 * float(np.square(copy.photo - quiet).mean())
         after = error(RINGS_LEFT * trial.restored.clip(0, 1) + (1 - RINGS_LEFT) * trial.critique.sharp, wanted)
-        clues = seen | trial_clues(trial, candidate, candidates.support(candidate.path, candidate.gamma))
-        gain = 10 * np.log10((before + floor) / (after + floor))
-        return {"stage": stage, "gain": gain, "clues": {name: float(value) for name, value in clues.items()}}
+        gain = 10 * np.log10((error(quiet, wanted) + floor) / (after + floor))
+        self.rows.append({"family": candidate.family, "gain": gain, "clues": {k: float(v) for k, v in clues.items()}})
+        return clues
 
-    first = [
-        candidate
-        for family in ("gaussian", "disk", "motion", "shake", "lettered")
-        for candidate in candidates.of(family)
-    ]
-    rows = [row(candidate, "first") for candidate in first]
-    if taken.kind in BLURRED:
-        best = first[np.argmax([row["gain"] for row in rows])]
-        rows += [row(candidate, "finished") for candidate in candidates.finished(best)]
-    if taken.kernel is not None:
-        rows += [row(Candidate("given", CameraPath.of(taken.kernel), gamma), "given") for gamma in candidates.gammas]
-    return rows
+
+def rows_of(taken: Shot) -> list[dict]:
+    hearing(court := Recorder(taken), None, is_camera=True)
+    if taken.kernel is None:
+        return court.rows
+    told = Recorder(taken, path := CameraPath.of(taken.kernel))
+    for gamma in told.candidates.gammas:
+        told.forecast(Candidate("given", path, gamma))
+    return court.rows + told.rows
 
 
 def main() -> None:
@@ -71,11 +72,12 @@ def main() -> None:
     parser.add_argument("photos", type=Path, help="a folder of clean, lossless photos")
     parser.add_argument("trials", type=Path, help="gets one line of JSON for each shot")
     parser.add_argument("--shots", type=int, required=True)
+    parser.add_argument("--seed", type=int, default=0, help="give each core its own, and its own file")
     options = parser.parse_args()
-    scenes, shares = Scenes(options.photos, SEED), np.array(list(KINDS.values()))
+    scenes, shares = Scenes(options.photos, options.seed), np.array(list(KINDS.values()))
     with options.trials.open("a") as file:
         for number in range(len(options.trials.read_text().splitlines()), options.shots):
-            random = np.random.default_rng([SEED, number])
+            random = np.random.default_rng([options.seed, number])
             taken = shot(scenes, random, random.choice(list(KINDS), p=shares / shares.sum()), int(random.choice(SIDES)))
             print(json.dumps({"kind": taken.kind, "gamma": taken.gamma, "rows": rows_of(taken)}), file=file, flush=True)
 

@@ -12,8 +12,8 @@ from shakes import drawn, exposed, round_blur, track, with_lamps
 
 from admmimage import psf
 
-BLURRED = {"shake": 20, "print": 5, "night": 5, "defocus": 8, "turning": 8, "laboratory": 19}
-LEFT_ALONE = {"sharp": 14, "soft background": 7, "moved subject": 6, "fog": 3, "drawing": 5}
+BLURRED = {"shake": 22, "print": 6, "night": 5, "defocus": 7, "turning": 14, "laboratory": 20}
+LEFT_ALONE = {"sharp": 9, "soft background": 6, "moved subject": 6, "fog": 2, "drawing": 3}
 KINDS = BLURRED | LEFT_ALONE  # with their shares, in percent
 
 
@@ -34,8 +34,8 @@ def convolved(light: np.ndarray, kernel: np.ndarray) -> np.ndarray:
 
 
 def turned(light: np.ndarray, random: Generator, extent: float) -> np.ndarray:
-    """Under shake with a roll that moves the corners about as far as the shake does."""
-    shifts, rolls = track(random, extent)[2::5], track(random, extent * random.uniform(0.3, 1.2), 1)[2::5, 0]
+    """Under shake with a roll that moves the corners up to as far as the shake does."""
+    shifts, rolls = track(random, extent)[2::5], track(random, extent * random.uniform(0.15, 1.2), 1)[2::5, 0]
     angles, spare = np.degrees(rolls / (np.hypot(*light.shape[:2]) / 2)), int(2 * extent)
     planes = [Image.fromarray(np.pad(plane, spare, "symmetric")) for plane in np.moveaxis(light, -1, 0)]
     poses = list(zip(angles, map(tuple, shifts), strict=True))
@@ -44,7 +44,7 @@ def turned(light: np.ndarray, random: Generator, extent: float) -> np.ndarray:
 
 
 def _kernel(kind: str, random: Generator, side: int) -> np.ndarray:
-    draw, extent = random.random(), log_uniform(random, 5, side / 7)
+    draw, extent = random.random(), log_uniform(random, 6, side / 6)
     if kind in ("defocus", "soft background") or draw < {"print": 0.35, "laboratory": 0.6}.get(kind, 0):
         radius, is_disk = log_uniform(random, 1.8, side / 35), random.random() < (0.4 if kind == "laboratory" else 0.85)
         return round_blur(int(2 * radius) + 1, radius, is_disk)

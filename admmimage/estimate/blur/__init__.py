@@ -1,6 +1,7 @@
 """The blur: a candidate kernel of each family, and the evidence that sharpness and spectra give for one."""
 
-from .candidates import Candidate, Candidates
+from .candidate import Candidate
+from .candidates import Candidates
 from .estimate import FAMILIES, BlurEstimate, extent_of, no_blur
 from .evidence import coloured_noise_level, has_gaps
 from .round import round_blur

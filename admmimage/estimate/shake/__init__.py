@@ -3,21 +3,21 @@
 from .copies import Copy, Pyramid
 from .lamps import find_lamps, highlights
 from .path import CameraPath
-from .search import POLISHING, SEARCH_AREA, Search
-from .tracking import likeliest_path, longer_paths, whole_frame
+from .search import JUDGED_EXTENT, SEARCH_AREA, Search
+from .tracking import far_scale, near_scale, tracked_path
 from .trial import Trial
 
 __all__ = [
-    "POLISHING",
+    "JUDGED_EXTENT",
     "SEARCH_AREA",
     "CameraPath",
     "Copy",
     "Pyramid",
     "Search",
     "Trial",
+    "far_scale",
     "find_lamps",
     "highlights",
-    "likeliest_path",
-    "longer_paths",
-    "whole_frame",
+    "near_scale",
+    "tracked_path",
 ]

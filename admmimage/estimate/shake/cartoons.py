@@ -15,28 +15,41 @@ from .copies import Copy
 from .path import CameraPath
 
 _CONTRAST = 0.2  # the weights below are for a photo of this standard deviation, and did best on recorded shake
-_WEIGHTS, _LAST_WEIGHTS = np.geomspace(7e-3, 3e-3, 5), np.geomspace(2e-3, 1e-3, 3)
+_WEIGHTS = [*np.geomspace(7e-3, 3e-3, 5).tolist(), 2e-3, 1.4e-3, 1e-3] * 2
+_NOISE_PRICE = 20  # an edge costs at least this times the variance of the noise
 _FAINT = 0.05  # of a path's peak
 
 
-def fitted_to_cartoons(copy: Copy, path: CameraPath, reach: int, is_last: bool) -> CameraPath:
-    """A path of at most this `reach`, at the copy's scale. The last fit goes on to fainter edges."""
+def fitted_to_cartoons(copy: Copy, path: CameraPath, reach: int) -> CameraPath:
+    """A path of at most this `reach`, at the copy's scale."""
     gain, path = _CONTRAST / (float(copy.photo.std()) + 1e-6), path.framed(reach, copy.scale)
     photo, trusted, noise = (copy.photo - copy.photo.mean()) * gain, copy.trusted > 0.2, gain * copy.noise
     frame = Frame((1, *photo.shape), (2 * reach + 1,) * 2, "open")
     b = frame.extended(photo[None])[0]
     seen, D = ~np.isnan(frame.observed(np.where(trusted, photo, np.nan)[None])[0]), Gradient(b.shape)
-    for weight in np.maximum([*_WEIGHTS, *_LAST_WEIGHTS] if is_last else _WEIGHTS, 20 * noise**2).tolist():
+    for weight in np.maximum(_WEIGHTS, _NOISE_PRICE * noise**2).tolist():
         K = Blur(kernel := path.dwell[0], b.shape)
-        # The threshold runs one step behind the growing penalty, so a third of λ/2 acts as λ.
-        problem = SquaredL2(b) @ K + weight / 6 * L20() @ D
-        cartoon = solve(problem, x0=b, rho=weight / 1.5, growth=3, dual_step=0, relaxation=1, max_iter=9, tol=0).x
+        cartoon = _behind(b, K, weight)
         b = np.where(seen, b, K(cartoon))
         edges = _strongest(D(cartoon))
         fitted = _least_squares(edges, D(b), kernel, (noise / 0.004) ** 2)
         if fitted.max() > 0:
             path = CameraPath.of(fitted, copy.scale).pruned(_FAINT).framed(reach)
     return path
+
+
+def cartoon_behind(light: Array, kernel: Array, noise: float) -> Array:
+    """The x of the first step, with faint edges too."""
+    gain, frame = _CONTRAST / (float(light.std()) + 1e-6), Frame((1, *light.shape), kernel.shape, "open")
+    b = frame.extended(gain * light[None])[0]
+    weight = max(_WEIGHTS[-1], _NOISE_PRICE * (gain * noise) ** 2)
+    return frame.cropped(_behind(b, Blur(kernel, b.shape), weight)[None])[0] / gain
+
+
+def _behind(b: Array, K: Blur, weight: float) -> Array:
+    # The threshold runs one step behind the growing penalty, so a third of λ/2 acts as λ.
+    problem = SquaredL2(b) @ K + weight / 6 * L20() @ Gradient(b.shape)
+    return solve(problem, x0=b, rho=weight / 1.5, growth=3, dual_step=0, relaxation=1, max_iter=9, tol=0).x
 
 
 def _strongest(edges: Array) -> Array:

@@ -23,6 +23,7 @@ _HAZE = 0.003  # no gap in a kernel's spectrum is deeper than this
 _EVENING = 33  # pixels over which the strength of edges is evened out, lest one edge speak for its whole patch
 _STRIDE, _MOST_PATCHES = 0.65 * PATCH, 28
 _NOISE_RING = 0.2, 0.3  # cycles a pixel: blur has left little here, and JPEG has taken little
+_FAR, _OVERRATED = 0.5, 5  # in a copy reduced to this scale, that ring holds mostly the scene
 _LEAK = np.float32(0.2)  # the share of its power that the window spreads to each neighbouring frequency
 
 
@@ -33,6 +34,7 @@ class LocalSpectra:
 
     power: Array
     arms: Array
+    is_clear: bool = False  # up to high frequencies
 
     @classmethod
     def of(cls, copy: Copy, gamma: float) -> "LocalSpectra":
@@ -52,9 +54,10 @@ class LocalSpectra:
         radius = np.hypot(rows, columns)
         quartiles = np.quantile(power[:, (radius > _NOISE_RING[0]) & (radius < _NOISE_RING[1])], 0.25, axis=1)
         power /= (quartiles / -math.log(0.75)).clip(1e-9)[:, None, None].astype(np.float32)
+        power *= _OVERRATED if (is_clear := copy.scale <= _FAR) else 1
         best = np.argsort(-np.log1p(power[:, radius < _NOISE_RING[0] / 2]).mean(axis=1))[:_MOST_PATCHES]
         down, right = ((corners[best] + (PATCH - 1) / 2 - copy.centre) / math.hypot(*copy.centre)).T
-        return cls(power[best], np.stack([-right, down], axis=1).astype(np.float32))
+        return cls(power[best], np.stack([-right, down], axis=1).astype(np.float32), is_clear)
 
 
 class Misfit:

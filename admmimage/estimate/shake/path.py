@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...compute import Array, fast_length
+from ...lazy import cached_property
 
 _SPARE = 3  # empty pixels round a path, for it to grow into
 _ISLAND = 0.02  # a separate part with less of the time than this is noise
@@ -59,13 +60,15 @@ class CameraPath:
         return int(np.ptp(np.argwhere(self.dwell.sum(axis=0) > 0), axis=0).max()) + 1
 
     @property
-    def unbroken_extent(self) -> int:
-        """That of the part with the most time. Edges break a wrong path up."""
-        from scipy import ndimage
-
+    def evenness(self) -> float:
+        """A typical moment's value over the peak. It is low where the camera lingered on one spot."""
         shifts = self.dwell.sum(axis=0)
-        labels, _ = ndimage.label(shifts > 0, np.ones((3, 3)))
-        return replace(self, dwell=self.dwell * (labels == np.bincount(labels.ravel(), shifts.ravel()).argmax())).extent
+        return float(np.square(shifts).sum() / (shifts.sum() * shifts.max()))
+
+    @cached_property
+    def length(self) -> float:
+        """The extent without the faint parts, in pixels of the photo at full size."""
+        return self.pruned(0.25 * self.evenness).extent / self.scale
 
     def shifts(self, places: Array) -> Array:
         """(places, rolls, 2): how far each roll moves each of the places, which are given from the frame's centre."""

@@ -24,11 +24,14 @@ _BOLDNESS = 4  # each scale starts with edges this much dearer, so that only the
 # Each fit leans towards no blur, and piles the path up on one spot. Longer steps and a flatter path work against that.
 _HASTE, _FLATTENING, _FLATTENED_ROUNDS = 1.5, 0.65, 3
 _FAINT, _FAINT_AT_LAST = 0.06, 0.04  # of a path's peak
+_FAINTEST = 0.06  # of its typical value
 _FINEST_EXTENT = 56  # pixels: a longer path gains nothing from a finer scale
+JUDGED_EXTENT = 26  # pixels: the most that the critic can see through
 _ENOUGH_SIDE = 360  # pixels: the search goes on at least until the copy is this large
 SEARCH_AREA = 200_000  # pixels
+_WHOLE_AREA = 1.15 * SEARCH_AREA  # `Copy.busiest` leaves that much uncut
 _PRINT_AREA = 80_000  # pixels: print has edges everywhere
-POLISHING = 3  # rounds
+_POLISHING, _PERFECTING = 3, 3  # rounds
 LONGEST_SHAKE = 140  # pixels
 
 
@@ -43,11 +46,16 @@ class Search:
         return int(scale * min(min(self.pyramid.shape) / 7, max(LONGEST_SHAKE / 2, min(self.pyramid.shape) / 30))) + 2
 
     def scale_for(self, path: CameraPath) -> float:
-        """The finest at which the path is short enough for the critic, and noise is not yet taken for edges."""
-        extent = path.pruned(0.15).extent / path.scale
+        """The finest at which the path can be fitted, and noise is not yet taken for edges."""
         side = min(self.pyramid.shape)
         least = next((scale for scale in self.scales if scale * side >= _ENOUGH_SIDE), self.scales[-1])
-        return max([least, *(scale for scale in self.scales if extent * scale <= _FINEST_EXTENT)])
+        return max([least, *(scale for scale in self.scales if path.length * scale <= _FINEST_EXTENT)])
+
+    def scale_to_judge(self, path: CameraPath) -> float:
+        """The finest at which the critic can see through the path. A roll shows only in the whole frame."""
+        whole = math.sqrt(_WHOLE_AREA / math.prod(self.pyramid.shape)) if path.roll_step else 1
+        finest = min(JUDGED_EXTENT / path.length, whole)
+        return max([self.scales[0], *(scale for scale in self.scales if scale <= finest)])
 
     def from_nothing(self, advance: Callable[[float], None] = lambda share: None) -> CameraPath:
         """`advance` is told the share of the scales that are done."""
@@ -59,15 +67,10 @@ class Search:
             advance(done / len(self.scales))
         return path
 
-    def from_cartoons(self, path: CameraPath | None = None) -> CameraPath:
-        """Without the critic: from nothing, or to finish a `path`."""
-        zooms = np.arange(math.ceil(2 * math.log2(self.largest_reach(self.scales[-1]) / 2.5)), -1, -1)
-        scales = [path.scale] * 2 if path else (self.scales[-1] / 2 ** (zooms / 2)).tolist()
-        found = path or replace(STILL, scale=scales[0])
-        for scale in scales:
-            copy = self.pyramid.at(scale, SEARCH_AREA)
-            found = fitted_to_cartoons(copy, found, self.largest_reach(scale), is_last=scale == scales[-1])
-        return found
+    def completed(self, path: CameraPath) -> CameraPath:
+        """With the faint ends that only a clean photo in linear light shows."""
+        copy, reach = self._stage(path.scale)
+        return self.perfected(fitted_to_cartoons(copy, path, reach), path.scale)
 
     def refined(self, path: CameraPath, scale: float) -> CameraPath:
         """Boldly, from a path that may be far off."""
@@ -81,12 +84,21 @@ class Search:
             path = Trial(copy, path, self.gamma).refitted(boldness, haste, self._ink).pruned(_FAINT).framed(reach)
         return path
 
-    def polished(self, path: CameraPath, scale: float, rounds: int = POLISHING) -> CameraPath:
+    def polished(self, path: CameraPath, scale: float, rounds: int = _POLISHING) -> CameraPath:
         """Gently, from a path that is about right."""
         copy, reach = self._stage(scale)
         path = path.framed(reach, scale)
         for _ in range(rounds):
             path = Trial(copy, path, self.gamma).refitted(ink=self._ink).pruned(_FAINT_AT_LAST).framed(reach)
+        return path
+
+    def perfected(self, path: CameraPath, scale: float, rounds: int = _PERFECTING) -> CameraPath:
+        """By its likelihood. This keeps a long or faint path whole, where `polished` pulls it together."""
+        copy, reach = self._stage(scale)
+        path = path.framed(reach, scale)
+        for _ in range(rounds):
+            path = Trial(copy, path, self.gamma).likeliest()
+            path = path.pruned(_FAINTEST * path.evenness).framed(reach)
         return path
 
     def _stage(self, scale: float) -> tuple[Copy, int]:

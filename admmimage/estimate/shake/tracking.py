@@ -1,5 +1,4 @@
-"""Paths from tracks. The spectra cannot tell a track's sign, and may take the scene's straight lines for it, so the
-critic settles both."""
+"""Paths from tracks. The spectra cannot tell a track's sign, so the edges of a trial settle that."""
 
 import math
 from functools import partial
@@ -7,75 +6,50 @@ from functools import partial
 import numpy as np
 
 from ...compute import run_all
-from .copies import Copy, Pyramid
 from .local_spectra import PATCH, LocalSpectra
 from .path import CameraPath
-from .search import Search
+from .search import SEARCH_AREA, Search
 from .tracks import likeliest_track
 from .trial import Trial
 
-_SOUGHT_AREA, _TRIED_AREA = 600_000, 250_000  # pixels of the whole frame
+_AREA = 600_000  # pixels
 _ROLL_STEP, _MOST_ROLLS = 1.2, 17  # the first in pixels at a corner of the frame
-_SHORTEST = 8  # pixels. In a large photo's whole frame, a shorter path shows no shape
-# Merits. On simulated shots plainly wrong tracks had up to 0.2, and right ones from 0.4. A long one can do more harm.
-_DISPROVED, _CREDIBLE = 0.3, 0.6
-_FAIR_FOR_A_ROLL = 0.55  # no edges polish it afterwards, and on real photos those with less rang
-_IN_ONE_PIECE = 0.7  # of the extent; a right path may lose a faint end
-_LONGEST = 36, 50  # pixels that the longest shake is shrunk to: well within a patch, and all that fits
-_MUCH_LONGER = 1.6  # a ratio beyond the error of a path's ends
+_LONGEST = 42  # pixels that the longest shake is shrunk to, which is well within a patch
+_NEARER = 2.5  # tracks are found from 8 to 50 pixels, so two scales this far apart leave no gap
+_PERFECTING = 2  # rounds
 
 
-def whole_frame(pyramid: Pyramid, path: CameraPath) -> Copy:
-    """What a track is tried on."""
-    return pyramid.at(min(path.scale, math.sqrt(_TRIED_AREA / math.prod(pyramid.shape))))
+def far_scale(search: Search) -> float:
+    """From so far, the longest shake fits a patch."""
+    return min(_LONGEST / (2 * search.largest_reach(1)), _whole_scale(search))
 
 
-def likeliest_path(search: Search, free: CameraPath, finest: float, family: str | None) -> CameraPath | None:
-    """`free` is the path that the edges gave, and `finest` the scale that suits it. `family` is what the user named."""
-    pyramid = search.pyramid
-    scale = min(math.sqrt(_SOUGHT_AREA / math.prod(pyramid.shape)), pyramid.overview.scale, finest)
-    if scale < finest / 2 and free.extent * scale / free.scale < _SHORTEST:
-        return None
-    if not (paths := _both_signs(search, scale, may_roll=family != "shake")):
-        return None
-    merit, path = _best(search, paths)
-    return path if merit > (_FAIR_FOR_A_ROLL if path.roll_step and not family else _DISPROVED) else None
+def near_scale(search: Search) -> float:
+    """For the paths that are too short to show from afar."""
+    return min(max(_whole_scale(search), _NEARER * far_scale(search)), search.scales[-1])
 
 
-def longer_paths(searches: list[Search], short: CameraPath) -> list[tuple[CameraPath, float]]:
-    """With their gammas, one for each search. At a fine scale, a piece of a long path passes for all of it."""
-    longest = 2 * searches[0].largest_reach(1)
-    scales = [min(pixels / longest, searches[0].pyramid.overview.scale) for pixels in _LONGEST]
-    least = _MUCH_LONGER * short.pruned(0.15).extent / short.scale
-
-    def found(search: Search, scale: float) -> list[tuple[CameraPath, float]] | None:
-        paths = _both_signs(search, scale, may_roll=False)
-        if not paths or paths[0].extent / scale < least:
-            return None
-        track = _best(search, paths)[1]
-        merit, path = _best(search, [track, search.polished(track, scale)])
-        is_whole = path.unbroken_extent > max(least * scale, _IN_ONE_PIECE * path.extent)
-        return [(path, search.gamma)] if merit > _CREDIBLE and is_whole else []
-
-    first, *others = (partial(found, search, scale) for scale in scales for search in searches)
-    return [] if (paths := first()) is None else [*paths, *(pair for more in run_all(others) for pair in more or ())]
+def _whole_scale(search: Search) -> float:
+    return min(math.sqrt(_AREA / math.prod(search.pyramid.shape)), search.pyramid.overview.scale)
 
 
-def _both_signs(search: Search, scale: float, may_roll: bool) -> list[CameraPath]:
-    """None if the frame is smaller than a patch."""
-    copy = search.pyramid.at(scale)
+def tracked_path(search: Search, scale: float, may_roll: bool, shortest: float = 0) -> CameraPath | None:
+    """None if the copy is smaller than a patch, or the path's length is below `shortest`."""
+    copy = search.pyramid.at(scale, _AREA)
     if min(copy.photo.shape) < PATCH:
-        return []
-    track = likeliest_track(LocalSpectra.of(copy, search.gamma), may_roll)
+        return None
+    is_whole = copy.photo.size > 0.9 * scale**2 * math.prod(search.pyramid.shape)
+    track = likeliest_track(LocalSpectra.of(copy, search.gamma), may_roll and is_whole)
     step = max(_ROLL_STEP, np.ptp(track[:, 0]) / _MOST_ROLLS)
-    return [CameraPath.along(sign * track / [step, 1, 1], step / math.hypot(*copy.centre), scale) for sign in (1, -1)]
+    paths = [CameraPath.along(sign * track / [step, 1, 1], step / math.hypot(*copy.centre), scale) for sign in (1, -1)]
+    if paths[0].length < shortest and not paths[0].roll_step:
+        return None
+    is_rolled = bool(paths[0].roll_step)
+    tried = search.pyramid.at(search.scale_to_judge(paths[0]) if is_rolled else scale, SEARCH_AREA)
 
+    def credit(path: CameraPath) -> float:
+        trial = Trial(tried, path, search.gamma)
+        return trial.merit if is_rolled else trial.explained
 
-def _best(search: Search, paths: list[CameraPath]) -> tuple[float, CameraPath]:
-    """By the critic's merit."""
-    merits = run_all([partial(_merit, search, path) for path in paths])
-    return max(zip(merits, paths, strict=True), key=lambda pair: pair[0])
-
-
-def _merit(search: Search, path: CameraPath) -> float:
-    return Trial(whole_frame(search.pyramid, path), path, search.gamma).merit
+    path = paths[np.argmax(run_all([partial(credit, path) for path in paths]))]
+    return path if is_rolled else search.perfected(path, scale, _PERFECTING)

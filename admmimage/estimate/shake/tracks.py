@@ -21,6 +21,7 @@ class _Round(NamedTuple):
 
 # These find the true track of three in four simulated shots with a roll, in a second.
 _ROUNDS = _Round(0.06, 32, 3, 12), _Round(0.1, 10, 5, 15), _Round(0.16, 3, 8, 20)
+_CLEAR_ROUNDS = _Round(0.07, 36, 4, 12), _Round(0.11, 12, 6, 15), _Round(0.16, 4, 8, 15), _Round(0.24, 2, 10, 15)
 _POSES, _STARTS, _EXTENTS = 32, 150, (8, 50)  # the last in pixels
 _STIFFNESS = 2e-3  # on each harmonic's squared share of the extent, times the cube of its number
 _FARTHEST, _LEASH = PATCH / 4, 1e-4  # a patch cannot resolve a longer streak, and takes a straight edge for one
@@ -32,9 +33,10 @@ _WORTH_ROLLING = 0.004  # of the misfit: a margin, since a roll fitted to a stea
 def likeliest_track(spectra: LocalSpectra, may_roll: bool) -> Array:
     """(poses, 3) at even times: the roll as the pixels that it moves a corner, and the shift. Its sign is unknown."""
     random, freedom = np.random.default_rng(0), np.array([may_roll, 1, 1])
-    misfits = [Misfit(spectra, round_.highest) for round_ in _ROUNDS]
+    rounds = _CLEAR_ROUNDS if spectra.is_clear else _ROUNDS
+    misfits = [Misfit(spectra, round_.highest) for round_ in rounds]
     tracks = sorted((_drawn(random) * freedom for _ in range(_STARTS)), key=lambda track: misfits[0](track)[0])
-    for misfit, round_ in zip(misfits, _ROUNDS, strict=True):
+    for misfit, round_ in zip(misfits, rounds, strict=True):
         fits = sorted((_fitted(track, misfit, round_, freedom) for track in tracks[: round_.entrants]), key=_value)
         tracks = _distinct([track for _, track in fits])
     (value, track), steady = fits[0], np.array([0, 1, 1])

@@ -11,14 +11,19 @@ from ...lazy import cached_property
 from ...learned import Critique, critique
 from ...operators import Frame, Gradient, Patchwork
 from ...solvers import solve
+from .cartoons import cartoon_behind
 from .copies import Copy
 from .path import CameraPath
+from .residual_spectrum import ResidualSpectrum
 
 # These gave the kernels most like the true ones, on shots simulated from the training photos.
 _SMOOTHING, _SMOOTHING_FOR_NOISE = 0.006, 100  # the Wiener filter's weight on gradients is a + b · noise²
 _CARTOON = 0.075  # of the scene's variance: the price of an edge
 _STRICTNESS = 3  # times the critic's threshold
 _RIDGE, _STEPS = 0.004, 40  # of the fit; the first is a share of the edges' energy
+_LOST_CONTRAST = 1.1  # a cartoon's steps are lower than the scene's, and the fit would make up for it with haze
+_CLEARLY_SEEN = 24  # pixels: under a longer path, the critic's scene makes a worse cartoon than the photo does
+_EVENING = 25  # pixels over which the noise of light is taken to be even
 _PAPER_AND_INK, _GHOST = (0.35, 0.97), 0.3  # quantiles of a page's darkness; and a share of the step between them
 _PAPER_REACH = 8  # pixels: the σ over which paper is even
 _NODE_SPACING = 90  # pixels between the kernels of a path with a roll
@@ -87,7 +92,10 @@ class Trial:
         """
         patchwork, path = self._patchwork, self.path
         scene = self.critique.sharp
-        scene = _inked(scene, ink) if ink else _cartoon(scene, _CARTOON * boldness * float(scene.var()))
+        if ink:
+            scene = _inked(scene, ink)
+        else:
+            scene = self._cartoon if boldness == 1 else _cartoon(scene, _CARTOON * boldness * float(scene.var()))
         edges, weights = _slopes(to_light(scene, self.gamma)), self._weights()
         if not ink:
             strength, unrest = np.square(_slopes(scene)).sum(axis=0), self.critique.unrest
@@ -106,6 +114,39 @@ class Trial:
         dwell = _least_not_negative(own[0], pull[0], path.dwell[0].astype(np.float32), _RIDGE * own[0, 0, 0])[None]
         dwell = (dwell / (dwell.sum() + 1e-20) * haste - (haste - 1) * path.dwell).clip(0)
         return replace(path, dwell=dwell) if dwell.max() > 0 else path
+
+    def likeliest(self) -> CameraPath:
+        """See `ResidualSpectrum`. It is more exact than `refitted`, but needs a path that is about right."""
+        kernel = self._residual.likeliest()
+        return replace(self.path, dwell=kernel[None] / kernel.sum()) if kernel.max() > 0 else self.path
+
+    @property
+    def explained(self) -> float:
+        """The log-likelihood that the path and its cartoon add to a smooth spectrum, for each frequency."""
+        slopes = _slopes(self._light) * self._smooth_weights
+        return ResidualSpectrum(0 * slopes, slopes, np.ones((1, 1), np.float32)).surprise() - self._residual.surprise()
+
+    @cached_property
+    def _residual(self) -> ResidualSpectrum:
+        if self.path.length * self.path.scale > _CLEARLY_SEEN:
+            edges = _slopes(cartoon_behind(self._light, self.path.dwell[0], self.copy.noise))
+        else:
+            edges = _LOST_CONTRAST * _slopes(to_light(self._cartoon, self.gamma))
+        errors = _slopes(self._light) - self.blurred(edges)
+        return ResidualSpectrum(edges * self._smooth_weights, errors * self._smooth_weights, self.path.dwell[0])
+
+    @cached_property
+    def _cartoon(self) -> Array:
+        return _cartoon(self.critique.sharp, _CARTOON * float(self.critique.sharp.var()))
+
+    @cached_property
+    def _smooth_weights(self) -> Array:
+        """Weights that vary quickly would fill the gaps in the spectrum."""
+        from scipy import ndimage
+
+        photo, trusted = self.copy.photo, _smoothed(ndimage.minimum_filter(self.copy.trusted, 5), 1)
+        brightness = ndimage.uniform_filter(ndimage.uniform_filter(photo, _EVENING), _EVENING).clip(0)
+        return trusted * _inside(photo.shape, self._reach.clip(8)) / (brightness + 0.1) ** (self.gamma - 1)
 
     def _weights(self) -> Array:
         """Light is noisier where it is bright."""

@@ -55,6 +55,8 @@ def trial_clues(trial: Trial, candidate: Candidate, support: float) -> Clues:
         "trial's sparsity": _sparsity(restored[inside]) - _sparsity(photo[inside]),
         "scene's sparsity": _sparsity(scene[inside]) - _sparsity(photo[inside]),
         **dict(zip(("trial's softest", "trial's sharpness"), cells.tolist(), strict=True)),
+        "explained": trial.explained if candidate.source else 0,
+        "drift": _drift(trial) if candidate.source else 0,
         "support": math.asinh(support / 0.01),
         "width": math.log(widths[0] + 0.3),
         "length": math.log(widths[1] + 0.3),
@@ -63,7 +65,13 @@ def trial_clues(trial: Trial, candidate: Candidate, support: float) -> Clues:
         "is gaussian": candidate.family == "gaussian",
         "is disk": candidate.family == "disk",
         "is straight": candidate.family == "motion",
-        "is drawn": candidate.is_drawn,
+        "is turning": candidate.family == "turning",
+        "is drawn": candidate.source == "lamps",
+        "is inked": candidate.source == "ink",
+        "is by edges": candidate.source == "edges",
+        "is completed": candidate.source == "cartoons",
+        "is likeliest": candidate.source == "likelihood",
+        "scale": math.log(trial.copy.scale),
     }
 
 
@@ -77,10 +85,16 @@ def dissent(trial: Trial) -> float:
     return math.sqrt(np.average((right / change - trial.merit) ** 2, weights=np.sqrt(change)))
 
 
-def _broad(image: Array) -> Array:
+def _drift(trial: Trial) -> float:
+    """How far a fit to the trial's edges moves the kernel. Edges do not confirm a wrong one."""
+    before, after = (_broad(path.dwell[0], 3) for path in (trial.path, trial.refitted()))
+    return math.log(float(np.square(after - before).sum() / np.square(before).sum()) + 0.003)
+
+
+def _broad(image: Array, side: int = 5) -> Array:
     from scipy import ndimage
 
-    return ndimage.uniform_filter(image, 5)
+    return ndimage.uniform_filter(image, side)
 
 
 def _sparsity(image: Array) -> float:

@@ -6,11 +6,10 @@ import numpy as np
 
 from ...compute import Array
 from ...estimate.blur import BlurEstimate, extent_of
-from ...estimate.shake import Pyramid
+from ...estimate.shake import JUDGED_EXTENT, Pyramid
 from ...learned import critique
 
 _AREA, _SMALLEST_SIDE = 250_000, 64  # pixels
-_LONGEST_BLUR = 26  # pixels: the most that the critic can see through
 # Below a merit of a half, the picture is further from the scene than the photo. Good ones have 0.7 or more.
 _LEAST_MERIT, _VISIBLE_CHANGE = 0.5, 0.015
 _LEAST_MERIT_IF_GIVEN = 0.2  # a false alarm about the user's own kernel helps nobody
@@ -25,7 +24,7 @@ def flaw_of(after: Pyramid, before: Pyramid, blur: BlurEstimate) -> str | None:
     if min(before.shape) < _SMALLEST_SIDE:
         return None
     extent = max(extent_of(blur.psf))
-    scale = min(math.sqrt(_AREA / math.prod(before.shape)), _LONGEST_BLUR / extent, before.overview.scale)
+    scale = min(math.sqrt(_AREA / math.prod(before.shape)), JUDGED_EXTENT / extent, before.overview.scale)
     restored, photo = (pyramid.at(scale).photo for pyramid in (after, before))
     trusted = before.at(scale).trusted
 
