@@ -1,5 +1,6 @@
 """Whole photos for the judge: blurred in every way that it should undo, and soft in the ways that it should leave."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from admmimage import psf
 BLURRED = {"shake": 22, "print": 6, "night": 5, "defocus": 7, "turning": 14, "laboratory": 20}
 LEFT_ALONE = {"sharp": 9, "soft background": 6, "moved subject": 6, "fog": 2, "drawing": 3}
 KINDS = BLURRED | LEFT_ALONE  # with their shares, in percent
+FINISHED = 0.5  # the share of a camera's shots that have a `_look`
 
 
 class Shot(NamedTuple):
@@ -59,6 +61,18 @@ def _patch(random: Generator, side: int, share: float) -> np.ndarray:
     return smoothed((heights > np.quantile(heights, 1 - share)).astype(np.float32), 1)[..., None]
 
 
+def _look(random: Generator) -> Callable[[np.ndarray], np.ndarray]:
+    """What cameras and editors add to gamma: a curve of contrast, deeper blacks, and an unsharp mask."""
+    bend, black, white = random.uniform(0, 0.7), random.uniform(0, 0.1), random.uniform(0.85, 1)
+    crispness, radius = random.uniform(0, 0.8), random.uniform(0.7, 1.6)
+
+    def finished(x: np.ndarray) -> np.ndarray:
+        x = x + bend * (x * x * (3 - 2 * x) - x)
+        return ((x + crispness * (x - smoothed(x, radius)) - black) / (white - black)).clip(0, 1)
+
+    return finished
+
+
 def shot(scenes: Scenes, random: Generator, kind: str, side: int) -> Shot:
     scene = scenes.crop(random, side, random.choice([1, random.uniform(0.4, 1), random.uniform(0.7, 1.4)]))
     if kind in ("print", "drawing"):
@@ -83,6 +97,8 @@ def shot(scenes: Scenes, random: Generator, kind: str, side: int) -> Shot:
         share = _patch(random, side, shares[kind]) if kind in shares else kind in BLURRED
         blurred = light + share * (convolved(light, kernel) - light)
     sharp, quiet = (x.clip(0, 1) ** (1 / gamma) for x in (light, blurred))
+    if is_camera and random.random() < FINISHED:
+        sharp, quiet = map(_look(random), (sharp, quiet))
 
     if is_camera:
         photo = photographed(quiet, random, log_uniform(random, 1e-5, 1e-3))

@@ -62,7 +62,8 @@ class Candidates:
         self._lamps = lamps and CameraPath.of(lamps.shape, overview.scale).pruned(0.08)
         self.lamp_count = lamps.count if lamps else 0
         # Streaks ring in a trial, and would be taken for sharp lines by the search.
-        self.pyramid, self._spacing = pyramid.without(lamps.places) if lamps else pyramid, spacing
+        self.pyramid = pyramid.without(lamps.places) if lamps and lamps.glaring else pyramid
+        self._spacing = spacing
         self.search = self._searching(self._gamma)
         self._ripples: dict[tuple[float, float], Ripples] = {}
 

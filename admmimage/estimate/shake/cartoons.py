@@ -17,7 +17,7 @@ from .path import CameraPath
 _CONTRAST = 0.2  # the weights below are for a photo of this standard deviation, and did best on recorded shake
 _WEIGHTS = [*np.geomspace(7e-3, 3e-3, 5).tolist(), 2e-3, 1.4e-3, 1e-3] * 2
 _NOISE_PRICE = 20  # an edge costs at least this times the variance of the noise
-_FAINT = 0.05  # of a path's peak
+_FAINT = 0.03  # of a path's peak
 
 
 def fitted_to_cartoons(copy: Copy, path: CameraPath, reach: int) -> CameraPath:

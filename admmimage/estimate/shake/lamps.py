@@ -11,6 +11,7 @@ _THICKEST = 11  # pixels: what is wider is a lit surface, and no streak
 _BRIGHT = 0.2  # of white, in stored values above the surroundings
 _MOST_STREAKS, _FEWEST_ALIKE, _ALIKE = 30, 3, 0.8  # the last is a cosine
 _CLIPPED, _GLINT, _GLINT_CONTRAST = 0.95, 0.25, 3  # a stored value; light above the surroundings, and times theirs
+_GLARING = 0.92  # of white: the typical streak's peak lies above at night, and below for lettering and glints
 _GLARE = 1 / 60  # of the photo's short side
 
 
@@ -25,11 +26,14 @@ def highlights(copy: Copy) -> Array:
 
 
 class Lamps(NamedTuple):
-    """The mean `shape` of `count` streaks that are alike, and the `places` of all streaks."""
+    """The mean `shape` of `count` streaks that are alike, and the `places` of all streaks.
+
+    Unless they are `glaring`, they may be no lamps but bright details."""
 
     shape: Array
     count: int  # type: ignore[assignment]
     places: Array
+    glaring: bool
 
 
 def find_lamps(copy: Copy, gamma: float, longest: int) -> Lamps | None:
@@ -38,14 +42,15 @@ def find_lamps(copy: Copy, gamma: float, longest: int) -> Lamps | None:
 
     background = ndimage.grey_opening(copy.photo, _THICKEST)
     labels, _ = ndimage.label(ndimage.maximum_filter(copy.photo - background > _BRIGHT, 3))
-    streaks, places = [], np.zeros(labels.shape, bool)
+    streaks, peaks, places = [], [], np.zeros(labels.shape, bool)
     for number, box in enumerate(ndimage.find_objects(labels), 1):
         if not 9 <= max(part.stop - part.start for part in box) <= longest:
             continue
         own = labels[box] == number
         excess = (to_light(copy.photo[box], gamma) - to_light(background[box], gamma)) * own
-        if copy.photo[box][own].max() > max(0.7, min(1.5 * np.median(background[box][own]) + 0.1, 1)):
+        if (peak := copy.photo[box][own].max()) > max(0.7, min(1.5 * np.median(background[box][own]) + 0.1, 1)):
             streaks.append(excess)
+            peaks.append(peak)
             places[box] |= own
     streaks = sorted(streaks, key=lambda streak: -np.square(streak).sum())[:_MOST_STREAKS]
     if len(streaks) < _FEWEST_ALIKE:
@@ -66,4 +71,4 @@ def find_lamps(copy: Copy, gamma: float, longest: int) -> Lamps | None:
         total += trust * np.roll(fft.irfft2(spectra[other], grid), np.add(shift, np.array(grid) // 4), (0, 1))
     # The lamps have a size of their own, which the kernel has not.
     thinned = (total - 0.9 * ndimage.gaussian_filter(total, 1.5)).clip(0)
-    return Lamps(thinned, len(alike), ndimage.maximum_filter(places, 3))
+    return Lamps(thinned, len(alike), ndimage.maximum_filter(places, 3), bool(np.median(peaks) > _GLARING))

@@ -24,14 +24,14 @@ _BOLDNESS = 4  # each scale starts with edges this much dearer, so that only the
 # Each fit leans towards no blur, and piles the path up on one spot. Longer steps and a flatter path work against that.
 _HASTE, _FLATTENING, _FLATTENED_ROUNDS = 1.5, 0.65, 3
 _FAINT, _FAINT_AT_LAST = 0.06, 0.04  # of a path's peak
-_FAINTEST = 0.06  # of its typical value
+_FAINTEST, _FAINTEST_WHEN_CLEAN = 0.06, 0.02  # of its typical value
 _FINEST_EXTENT = 56  # pixels: a longer path gains nothing from a finer scale
 JUDGED_EXTENT = 26  # pixels: the most that the critic can see through
 _ENOUGH_SIDE = 360  # pixels: the search goes on at least until the copy is this large
 SEARCH_AREA = 200_000  # pixels
 _WHOLE_AREA = 1.15 * SEARCH_AREA  # `Copy.busiest` leaves that much uncut
 _PRINT_AREA = 80_000  # pixels: print has edges everywhere
-_POLISHING, _PERFECTING = 3, 3  # rounds
+_POLISHING, _PERFECTING, _COMPLETING = 3, 3, (2, 3)  # rounds. A second completion gains 0.4 dB on recorded shake
 LONGEST_SHAKE = 140  # pixels
 
 
@@ -70,7 +70,9 @@ class Search:
     def completed(self, path: CameraPath) -> CameraPath:
         """With the faint ends that only a clean photo in linear light shows."""
         copy, reach = self._stage(path.scale)
-        return self.perfected(fitted_to_cartoons(copy, path, reach), path.scale)
+        for rounds in _COMPLETING:
+            path = self.perfected(fitted_to_cartoons(copy, path, reach), path.scale, rounds, _FAINTEST_WHEN_CLEAN)
+        return path
 
     def refined(self, path: CameraPath, scale: float) -> CameraPath:
         """Boldly, from a path that may be far off."""
@@ -92,13 +94,13 @@ class Search:
             path = Trial(copy, path, self.gamma).refitted(ink=self._ink).pruned(_FAINT_AT_LAST).framed(reach)
         return path
 
-    def perfected(self, path: CameraPath, scale: float, rounds: int = _PERFECTING) -> CameraPath:
+    def perfected(self, path: CameraPath, scale: float, rounds: int = _PERFECTING, faint: float = _FAINTEST) -> CameraPath:
         """By its likelihood. This keeps a long or faint path whole, where `polished` pulls it together."""
         copy, reach = self._stage(scale)
         path = path.framed(reach, scale)
         for _ in range(rounds):
             path = Trial(copy, path, self.gamma).likeliest()
-            path = path.pruned(_FAINTEST * path.evenness).framed(reach)
+            path = path.pruned(faint * path.evenness).framed(reach)
         return path
 
     def _stage(self, scale: float) -> tuple[Copy, int]:

@@ -11,6 +11,7 @@ from .judge import Forecast, forecast
 
 LIKELY = 0.55  # a chance: from here on a blur is undone
 MARGIN = 0.25  # dB, for the simpler of two. A kernel of two numbers holds at full size and all over the frame
+_NO_GAIN = False, 0.0  # of two wrong kernels, the shorter does less harm
 _STRAIGHT_DOUBT = 3  # a power on the chance. No hand moves quite straight, and a wrong straight kernel rings worst
 
 
@@ -52,7 +53,7 @@ class Court:
             (max(heats[at], key=partial(self._worth, scale=at)), at) for at in sorted(heats, reverse=True)
         )
         for challenger, at in longer:
-            to_beat = self._worth(holder, at, MARGIN)
+            to_beat = max(self._worth(holder, at, MARGIN), _NO_GAIN)
             # From afar a short path gains little, though right. But up close it may suit just a part of a roll.
             if not challenger.path.roll_step:
                 to_beat = max(to_beat, self._worth(holder, None, -MARGIN))
