@@ -6,7 +6,7 @@ from .estimate import FAMILIES, BlurEstimate, extent_of, no_blur
 from .evidence import coloured_noise_level, has_gaps
 from .round import round_blur
 from .sharpness import local_sharpness, sharpness
-from .spectrum import keeps_fine_detail
+from .spectrum import ends_flat, keeps_fine_detail
 
 __all__ = [
     "FAMILIES",
@@ -14,6 +14,7 @@ __all__ = [
     "Candidate",
     "Candidates",
     "coloured_noise_level",
+    "ends_flat",
     "extent_of",
     "has_gaps",
     "keeps_fine_detail",

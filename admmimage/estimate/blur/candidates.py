@@ -114,7 +114,7 @@ class Candidates:
 
     @cached_property
     def gaussian(self) -> list[Candidate]:
-        gamma, (_, sigma) = self.gammas[-1], self.round_fits.gaussian
+        gamma, sigma = self.gammas[-1], self.round_fits.sigma
         psf = kernels.gaussian([sigma / step for step in self._spacing])
         return [Candidate("gaussian", CameraPath.of(psf), gamma, f"gaussian:{sigma:g}", psf)]
 

@@ -1,24 +1,38 @@
 """The Gaussian and the disk that fit a photo's spectrum, and whether it is round at all."""
 
+import itertools
+
 from ...compute import Array, to_light
 from ...lazy import cached_property
 from .sharpness import sharpness
 from .spectrum import RadialSpectrum
 
 _SLIGHTEST, _SOFT = 2.2, 1.85  # a smaller radius, or twice a smaller σ, is a lens's own; and see `sharpness`
+_CORNER, _LEAST_CORNER = 0.6, 100  # of each side; and in pixels
 
 
 class RoundFits:
     """Each fit is a misfit and a size. The last of the `gammas` is the one nearest to the stored values."""
 
     def __init__(self, photo: Array, gammas: tuple[float, ...], spacing: tuple[float, ...]) -> None:
-        self._photo, self._side, self._stored = photo, min(photo.shape), gammas[-1]
+        self._photo, self._side, self._stored, self._spacing = photo, min(photo.shape), gammas[-1], spacing
         self._spectra = {gamma: RadialSpectrum(to_light(photo, gamma)[None], spacing) for gamma in gammas}
 
     @cached_property
     def gaussian(self) -> tuple[float, float]:
         """Lenses do not make this blur; programs do, to the stored values."""
         return self._spectra[self._stored].best_gaussian(self._side / 20)
+
+    @cached_property
+    def sigma(self) -> float:
+        """Of the two sharpest corners. A soft subject widens the whole frame's fit, and too wide a kernel rings."""
+        whole, light = self.gaussian[1], to_light(self._photo, self._stored)
+        if _CORNER * self._side < _LEAST_CORNER:
+            return whole
+        ends = [(slice(part), slice(-part, None)) for part in (int(_CORNER * side) for side in light.shape)]
+        corners = (RadialSpectrum(light[window][None], self._spacing) for window in itertools.product(*ends))
+        sigmas = sorted(corner.best_gaussian(1.1 * whole, 0.75 * whole, 4)[1] for corner in corners)
+        return float(f"{(sigmas[0] + sigmas[1]) / 2:.3g}")
 
     @cached_property
     def disks(self) -> dict[float, tuple[float, float]]:

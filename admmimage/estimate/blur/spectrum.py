@@ -13,6 +13,7 @@ Transfer = Callable[[Array, float], Array]
 _SLOPES = np.arange(-0.4, 1.5, 0.2)  # a scene's power falls as frequency^−(dimensions + slope)
 _USUAL_SLOPE, _SLOPE_SPREAD = 0.5, 0.35
 _OWN_BLUR = 0.5  # the σ that even a sharp photo has, from its lens and pixels
+_UPPER_BANDS, _FLAT = ((0.3, 0.37), (0.43, 0.5)), 1.2  # cycles a pixel; and a ratio that a camera's noise exceeds
 
 
 def taper(shape: tuple[int, ...]) -> Array:
@@ -46,9 +47,10 @@ class RadialSpectrum:
         colours *= np.median(self.power[top] / colours[:, top], axis=1, keepdims=True)
         self._floors = (np.array([0.03, 0.3, 0.6, 0.8, 1, 1.25])[:, None, None] * colours).reshape(-1, len(self.power))
 
-    def best_gaussian(self, largest: float) -> tuple[float, float]:
+    def best_gaussian(self, largest: float, least: float = 0.4, guesses: int = 20) -> tuple[float, float]:
         """The least misfit, and the σ that gives it."""
-        return self._best(lambda f, sigma: np.exp(-2 * (np.pi * sigma * f) ** 2), np.geomspace(0.4, largest, 20))
+        sizes = np.geomspace(least, largest, guesses)
+        return self._best(lambda f, sigma: np.exp(-2 * (np.pi * sigma * f) ** 2), sizes)
 
     def best_disk(self, largest: float) -> tuple[float, float]:
         """The least misfit, and the radius that gives it."""
@@ -83,6 +85,13 @@ class RadialSpectrum:
         ratio = self.power / model
         cost = (ratio - np.log(ratio) - 1).mean(axis=2).min(axis=1)
         return float(np.min(cost + 0.001 * ((_SLOPES - _USUAL_SLOPE) / _SLOPE_SPREAD) ** 2))
+
+
+def ends_flat(planes: Array) -> bool:
+    """Whether the power is even over the upper frequencies, as white noise leaves a blurred picture's."""
+    spectrum = RadialSpectrum(planes, (1,) * (planes.ndim - 1))
+    bands = [spectrum.power[(spectrum.frequency > low) & (spectrum.frequency < high)] for low, high in _UPPER_BANDS]
+    return all(map(len, bands)) and bool(bands[0].mean() < _FLAT * bands[1].mean())
 
 
 def keeps_fine_detail(psf: Array) -> bool:

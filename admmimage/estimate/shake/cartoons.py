@@ -17,11 +17,10 @@ from .path import CameraPath
 _CONTRAST = 0.2  # the weights below are for a photo of this standard deviation, and did best on recorded shake
 _WEIGHTS = [*np.geomspace(7e-3, 3e-3, 5).tolist(), 2e-3, 1.4e-3, 1e-3] * 2
 _NOISE_PRICE = 20  # an edge costs at least this times the variance of the noise
-_FAINT = 0.03  # of a path's peak
 
 
-def fitted_to_cartoons(copy: Copy, path: CameraPath, reach: int) -> CameraPath:
-    """A path of at most this `reach`, at the copy's scale."""
+def fitted_to_cartoons(copy: Copy, path: CameraPath, reach: int, faint: float) -> CameraPath:
+    """A path of at most this `reach`, at the copy's scale, without values below `faint` times its peak."""
     gain, path = _CONTRAST / (float(copy.photo.std()) + 1e-6), path.framed(reach, copy.scale)
     photo, trusted, noise = (copy.photo - copy.photo.mean()) * gain, copy.trusted > 0.2, gain * copy.noise
     frame = Frame((1, *photo.shape), (2 * reach + 1,) * 2, "open")
@@ -34,7 +33,7 @@ def fitted_to_cartoons(copy: Copy, path: CameraPath, reach: int) -> CameraPath:
         edges = _strongest(D(cartoon))
         fitted = _least_squares(edges, D(b), kernel, (noise / 0.004) ** 2)
         if fitted.max() > 0:
-            path = CameraPath.of(fitted, copy.scale).pruned(_FAINT).framed(reach)
+            path = CameraPath.of(fitted, copy.scale).pruned(faint).framed(reach)
     return path
 
 

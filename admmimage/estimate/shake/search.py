@@ -24,7 +24,7 @@ _BOLDNESS = 4  # each scale starts with edges this much dearer, so that only the
 # Each fit leans towards no blur, and piles the path up on one spot. Longer steps and a flatter path work against that.
 _HASTE, _FLATTENING, _FLATTENED_ROUNDS = 1.5, 0.65, 3
 _FAINT, _FAINT_AT_LAST = 0.06, 0.04  # of a path's peak
-_FAINTEST, _FAINTEST_WHEN_CLEAN = 0.06, 0.02  # of its typical value
+_FAINTEST = 0.06  # of its typical value
 _FINEST_EXTENT = 56  # pixels: a longer path gains nothing from a finer scale
 JUDGED_EXTENT = 26  # pixels: the most that the critic can see through
 _ENOUGH_SIDE = 360  # pixels: the search goes on at least until the copy is this large
@@ -70,8 +70,11 @@ class Search:
     def completed(self, path: CameraPath) -> CameraPath:
         """With the faint ends that only a clean photo in linear light shows."""
         copy, reach = self._stage(path.scale)
+        if path.length > JUDGED_EXTENT:  # round a long path there is too much room for faint junk
+            return self.perfected(fitted_to_cartoons(copy, path, reach, _FAINT), path.scale)
         for rounds in _COMPLETING:
-            path = self.perfected(fitted_to_cartoons(copy, path, reach), path.scale, rounds, _FAINTEST_WHEN_CLEAN)
+            whole = fitted_to_cartoons(copy, path, reach, _FAINT / 2)
+            path = self.perfected(whole, path.scale, rounds, _FAINTEST / 3)
         return path
 
     def refined(self, path: CameraPath, scale: float) -> CameraPath:
@@ -94,7 +97,9 @@ class Search:
             path = Trial(copy, path, self.gamma).refitted(ink=self._ink).pruned(_FAINT_AT_LAST).framed(reach)
         return path
 
-    def perfected(self, path: CameraPath, scale: float, rounds: int = _PERFECTING, faint: float = _FAINTEST) -> CameraPath:
+    def perfected(
+        self, path: CameraPath, scale: float, rounds: int = _PERFECTING, faint: float = _FAINTEST
+    ) -> CameraPath:
         """By its likelihood. This keeps a long or faint path whole, where `polished` pulls it together."""
         copy, reach = self._stage(scale)
         path = path.framed(reach, scale)

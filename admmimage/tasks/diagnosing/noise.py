@@ -7,7 +7,7 @@ import numpy as np
 
 from ...compute import Array, thinned
 from ...estimate import busiest_crops, grey_planes
-from ...estimate.blur import coloured_noise_level
+from ...estimate.blur import coloured_noise_level, ends_flat
 from ...estimate.noise import CameraNoise, grainy_noise_level, photon_noise, white_noise_level
 from ..inputs import Settings, Units
 from ..modelling import Model
@@ -19,6 +19,7 @@ _CORRELATION_COST = 1.8  # correlated noise is stronger still below the band whe
 _FEW_HOLES = 0.05  # with more, filling them would pass for a camera's noise
 _NOT_WHITE = 1.3  # on white noise the two estimates agreed more closely than this
 _COARSE = 0.2  # white noise on soft scenes reached 0.15
+_ROUNDING = 0.002  # of white. Rounding alone leaves a flat spectrum below this, whatever grain there is
 _BLURRED_GRAIN = 1.3  # deblurring amplifies the very band where a camera's noise is strongest
 
 
@@ -47,6 +48,9 @@ def with_noise(model: Model, values: Array, units: Units, settings: Settings, ha
             raise ValueError(f"a camera's noise needs an image with 2 dimensions in space, not {values.ndim - 1}")
         grain = CameraNoise.of(model.tones.shown(values))
         is_correlated = grain.coarseness > _COARSE and grain.level * model.tones.span > _NOT_WHITE * total
+        if is_correlated and psf.size > 1 and total > _ROUNDING * model.tones.span:
+            # The network takes blurred texture in colour for grain.
+            is_correlated = not ends_flat(grey_planes(busiest_crops(values, 384, 1)))
         if settings.noise == "camera" or grain.is_compression or is_correlated:
             total = grain.level * model.tones.span if settings.noise_level is None else total
             total *= _BLURRED_GRAIN if psf.size > 1 and settings.noise_level is None else 1

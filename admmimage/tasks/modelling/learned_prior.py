@@ -35,7 +35,7 @@ _EFFORT_AT_HALF_SIZE = 0.55  # of a data step, which costs 0.1 dB
 _REFINING_STEPS = 2, 4, 6, 6  # by the `views` that the picture's size allows
 _SPREAD, _SPREAD_FROM_NOTHING, _SPREAD_DECAY = 0.09, 0.17, 0.88
 _DOUBTS = 0.035, 0.11  # of a sure path and of a doubtful one, which rang in real photos unless it strayed less
-_CLASSIC_SAYS = 0.25, 0.5  # under a given and a found streak. Its sliding DCT keeps real grain that the network drops
+_CLASSIC_SAYS = 0.25, 0.6  # under a given and a found streak. Its sliding DCT keeps real grain that the network drops
 _FEW_HOLES = 1e-3  # of the values: so few are left to the step that takes the noise
 _LEAST_LEVEL = 0.001  # that of rounding to 8 bits, and the least that the network has seen
 

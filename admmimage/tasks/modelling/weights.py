@@ -20,7 +20,7 @@ KERNEL_ERROR = {
     "gaussian": 0.008,
     "disk": 0.006,
     "motion": 0.03,
-    "shake": 0.035,
+    "shake": 0.02,
     "turning": 0.045,
 }
 

@@ -158,3 +158,19 @@ def test_softened_print_is_not_taken_for_shaken():
     result = ai.deblur(pixels)
     assert "gaussian" in result.blur
     assert psnr(result.image, truth) > psnr(pixels, truth) + 2
+
+
+def test_blurred_colour_texture_is_not_taken_for_grain():
+    kernel = ai.psf.gaussian(1.5)
+    texture = ndimage.gaussian_filter(np.random.default_rng(0).normal(0.5, 0.12, (160, 160, 3)), (0.6, 0.6, 0))
+    white = ai.deblur(damaged(0.5 * (texture + SCENE[:160, :160]), kernel, 0.005)[0], kernel, max_iter=1)
+    assert white.noise == "gaussian"
+    assert ai.deblur(developed(shaken(SCENE**2.2, kernel)), kernel, max_iter=1).noise == "camera"
+
+
+def test_a_soft_subject_does_not_widen_the_gaussian():
+    scene = data.camera()[40:296, 120:376] / 255
+    blotches = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(100, 256)), 2)
+    scene[156:] = (0.5 + 3 * blotches).clip(0, 1)
+    found = ai.estimate_psf(damaged(scene, ai.psf.gaussian(1.5), 0.005)[0], "gaussian")
+    assert float(found.description.split(":")[1].strip(")")) == pytest.approx(1.5, abs=0.15)
