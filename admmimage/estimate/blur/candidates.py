@@ -33,6 +33,7 @@ _AFAR_SCALE, _AFAR_SIDE, _MOSTLY = 0.6, 380, 0.6  # at most; in pixels; and a sh
 _QUIET = 0.02  # noise over contrast
 _PAPER = 15  # pixels: wider than a stroke in the copy that is looked at
 _LETTERED, _LIGHT_INK = 1.5, 0.3  # fine marks over broad shapes, and the marks' skewness; between pages and photos
+_LONG, _GROWING = 50, 9  # pixels, and rounds. They gain 0.2 dB on simulated shots
 _INKING = 10  # rounds. A fit to ink goes on gaining for longer than one to edges
 
 
@@ -231,6 +232,13 @@ class Candidates:
             return Candidate("shake", fitted, likeliest, source="ink")
 
         return run_all([*(partial(perfected, gamma) for gamma in self.gammas), inked if self.ink else polished])
+
+    def grown(self, candidate: Candidate) -> Candidate:
+        """A long path goes on gaining from its likelihood, by a pixel at each end in each round."""
+        if candidate.source not in ("likelihood", "cartoons") or candidate.path.length < _LONG:
+            return candidate
+        search = self._searching(candidate.gamma)
+        return replace(candidate, path=search.perfected(candidate.path, search.scale_for(candidate.path), _GROWING))
 
     def completed(self, candidate: Candidate) -> list[Candidate]:
         """With its faint ends, if the photo is clean and its values are light."""

@@ -54,7 +54,7 @@ def best_blur(
             return no_blur(
                 2, 1 - chance, _why_not(pyramid.at(min(candidates.copy.scale, pyramid.overview.scale)).photo)
             )
-    return best.estimate(pyramid.shape, chance)
+    return candidates.grown(best).estimate(pyramid.shape, chance)
 
 
 def hearing(court: Court, family: str | None, is_camera: bool) -> Candidate:
