@@ -214,23 +214,25 @@ class Candidates:
         if candidate.source in ("", "lamps"):
             return [replace(candidate, gamma=gamma) for gamma in self.gammas]
         path, scale, likeliest = candidate.path, self.search.scale_for(candidate.path), self.gammas[0]
+        coarser = min(self.search.scale_to_judge(path), scale)
 
         def perfected(gamma: float) -> Candidate:
             return Candidate("shake", self._searching(gamma).perfected(path, scale), gamma, source="likelihood")
 
-        def polished() -> Candidate:
+        def polished(gamma: float = likeliest) -> Candidate:
             """Where the critic can see through it. The edges of a longer path would pull it together."""
-            search, coarser = self._searching(likeliest), min(self.search.scale_to_judge(path), scale)
+            search = self._searching(gamma)
+            fitted = search.polished(path, coarser)
             if coarser == scale:
-                return Candidate("shake", search.polished(path, scale), likeliest, source="edges")
-            return Candidate(
-                "shake", search.perfected(search.polished(path, coarser), scale, 1), likeliest, source="likelihood"
-            )
+                return Candidate("shake", fitted, gamma, source="edges")
+            return Candidate("shake", search.perfected(fitted, scale, 1), gamma, source="likelihood")
 
         def inked() -> Candidate:
             fitted = self._searching(likeliest, self.ink).polished(path, scale, _INKING)
             return Candidate("shake", fitted, likeliest, source="ink")
 
+        if coarser == scale < 1 and self.pyramid.overview.scale < 1:  # in a shrunk copy, edges do as well, and sooner
+            return run_all([*(partial(polished, gamma) for gamma in self.gammas), *[inked] * abs(self.ink)])
         return run_all([*(partial(perfected, gamma) for gamma in self.gammas), inked if self.ink else polished])
 
     def grown(self, candidate: Candidate) -> Candidate:

@@ -35,6 +35,7 @@ _EFFORT_AT_HALF_SIZE = 0.55  # of a data step, which costs 0.1 dB
 _REFINING_STEPS = 2, 4, 6, 6  # by the `views` that the picture's size allows
 _SPREAD, _SPREAD_FROM_NOTHING, _SPREAD_DECAY = 0.09, 0.17, 0.88
 _DOUBTS = 0.035, 0.11  # of a sure path and of a doubtful one, which rang in real photos unless it strayed less
+_SURE = 0.04  # a doubt: the classic model has no safeguards, and rang in real photos above it
 _CLASSIC_SAYS = 0.25, 0.6  # under a given and a found streak. Its sliding DCT keeps real grain that the network drops
 _FEW_HOLES = 1e-3  # of the values: so few are left to the step that takes the noise
 _LEAST_LEVEL = 0.001  # that of rounding to 8 bits, and the least that the network has seen
@@ -51,8 +52,8 @@ def solve_with_network(values: Array, model: Model, settings: Settings) -> Solut
     photo, restored = tones.shown(values), tones.from_shown
     if model.psf.size > 1:
         level = level_for_weight(weight, model.contrast, model.psf, len(values)) / tones.span
-        # In linear light, or under a field of kernels, the classic model is too slow and rings too much to help.
-        is_plain = tones.gamma == 1 and not (model.field or model.is_halved) and weight > 0
+        # In linear light, or under a doubtful kernel or a field of them, the classic model rings too much to help.
+        is_plain = tones.gamma == 1 and model.doubt < _SURE and not (model.field or model.is_halved) and weight > 0
         start = tones.shown(classic_restoration(values, model, weight, settings)) if is_plain else None
         return _deblurred(photo, start, max(level, _LEAST_LEVEL), network, model, settings)
     if model.fidelity == "photons":

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from ...compute import norm
 from ...estimate import spreads_in_depth, weight_for_outliers, weight_for_photons, weight_for_squares
 from ...estimate.blur import BlurEstimate, keeps_fine_detail
@@ -13,6 +15,7 @@ from .star_field import ROUNDNESS
 
 # Compromises between rings in real photos and detail in simulated shots.
 _LEAST_DOUBT, _DOUBT = {"motion": 0.01, "shake": 0.02, "turning": 0.1}, 0.55
+_CONFIDENCES, _DOUBTFUL_ERROR = (0.85, 0.975), 0.06  # a path's error falls from this, over that range
 KERNEL_ERROR = {
     "given": 0.004,
     "none": 0,
@@ -30,6 +33,8 @@ def kernel_error(blur: BlurEstimate) -> float:
     contrast. A wide blur is further from any ideal shape, in pixels."""
     radius = 1 / (math.sqrt(math.pi) * norm(blur.psf))
     family = blur.family if blur.kernels is None else "turning"
+    if family == "shake":
+        return float(np.interp(blur.confidence, _CONFIDENCES, (_DOUBTFUL_ERROR, KERNEL_ERROR[family])))
     return KERNEL_ERROR[family] * (max(radius / 5, 1) if family in ("gaussian", "disk") else 1)
 
 
