@@ -14,7 +14,8 @@ from .model import Model
 from .star_field import ROUNDNESS
 
 # Compromises between rings in real photos and detail in simulated shots.
-_LEAST_DOUBT, _DOUBT = {"motion": 0.01, "shake": 0.02, "turning": 0.1}, 0.55
+_LEAST_DOUBT = {"motion": 0.01, "shake": 0.02, "turning": 0.1}
+_MORE_DOUBT = (0.55, 0.8, 0.91, 0.96, 1), (0.2, 0.11, 0.09, 0.022, 0)  # by confidence
 _CONFIDENCES, _DOUBTFUL_ERROR = (0.85, 0.975), 0.06  # a path's error falls from this, over that range
 KERNEL_ERROR = {
     "given": 0.004,
@@ -41,7 +42,7 @@ def kernel_error(blur: BlurEstimate) -> float:
 def doubt_of(blur: BlurEstimate) -> float:
     """The less sure the judge was of a camera's path, the more gently it is undone."""
     least = _LEAST_DOUBT.get(blur.family, 0)
-    return least and least + _DOUBT * (1 - blur.confidence)
+    return least and least + float(np.interp(blur.confidence, *_MORE_DOUBT))
 
 
 def weight_units(model: Model, units: Units) -> list[float]:
