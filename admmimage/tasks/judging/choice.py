@@ -1,5 +1,7 @@
 """Choosing among the candidate blurs, and doing nothing."""
 
+import warnings
+
 import numpy as np
 
 from ...compute import CAMERA_GAMMA, Array, stage
@@ -23,6 +25,7 @@ _SOFT, _CRISP = 1.7, 2.4  # see `sharpness`
 _STRONG, _WHITE = 0.008, 0.2  # of white; and see `photo_clues`. Such noise is a program's, never a camera's
 _MADE_ODDS = 1.0  # dB: under that noise, a wrong gamma led by up to 0.8 on simulated shots
 _RIDDLED = 0.25  # of the values: filling so many holes misleads the trials as much
+_RUINOUS = -2.0  # dB: the true kernels of simulated shots hardly ever got so poor a forecast
 _BLANK = 0.009  # of white: the most that rounding to 8 bits puts in a second difference
 
 
@@ -37,6 +40,8 @@ def best_blur(
     if family is None and (obvious := _obvious_blur(glance)):
         return obvious
     best = hearing(court, family, is_camera)
+    if family is None and glance.candidates.round_fits.roundness[1] > _CLEARLY_ROUND:  # a path can mimic a disk
+        best = court.best([best, *candidates.finished(glance.candidates.disk[0])])
     gain, chance = court.forecast(best)
     if is_camera and family in (None, "shake", "turning") and min(pyramid.shape) > _SMALL and gain < _SETTLED:
         afar = Court(candidates.from_afar())
@@ -44,10 +49,8 @@ def best_blur(
         if (outlook := afar.forecast(other)).chance >= LIKELY and outlook.gain > gain + MARGIN * (chance >= LIKELY):
             best, (gain, chance) = other, outlook
     if family is None:
-        is_weak_path, roundness = (
-            best.family in _MOVEMENTS and gain < _SETTLED,
-            glance.candidates.round_fits.roundness[1],
-        )
+        roundness = glance.candidates.round_fits.roundness[1]
+        is_weak_path = best.family in _MOVEMENTS and gain < _SETTLED
         if (is_weak_path and roundness > _CLEARLY_ROUND) or (chance < LIKELY and roundness > _RATHER_ROUND):
             return _round_blur(glance, LIKELY)
         if chance < LIKELY:
@@ -59,9 +62,10 @@ def best_blur(
 
 def hearing(court: Court, family: str | None, is_camera: bool) -> Candidate:
     """The best so far meets the candidates of ever slower searches, unless it is already convincing."""
-    candidates, advance = court.candidates, stage("comparing kernels")
+    candidates = court.candidates
     families = _CONTESTANTS if family is None else ["shake" if family == "turning" else family]
     best = court.best(candidate for name in families for candidate in candidates.of(name))
+    advance = stage("comparing kernels")
     # Under a round blur, a fit to ink finds a path that makes letters crisp but wrong.
     if best.family not in _MOVEMENTS and court.forecast(best).chance > _SURELY_ROUND:
         families = [name for name in families if name not in _MOVEMENTS]
@@ -122,7 +126,7 @@ def _round_blur(court: Court, confidence: float) -> BlurEstimate:
 def best_gamma(pyramid: Pyramid, psf: Array, missing: float) -> float:
     """For a given kernel: 1, unless a camera's does plainly better. Only gaps in its spectrum can show that.
 
-    `missing` is the share of the values that are holes."""
+    `missing` is the share of the values that are holes. Warns of a kernel that plainly does not fit."""
     if _is_blank(pyramid.overview.photo) or not has_gaps(psf):
         return 1.0
     path = CameraPath.of(psf)
@@ -132,7 +136,13 @@ def best_gamma(pyramid: Pyramid, psf: Array, missing: float) -> float:
     is_made = (
         candidates.copy.scale == 1 and candidates.copy.noise > _STRONG and court.seen(1.0)["noise colour"] < _WHITE
     )
-    return CAMERA_GAMMA if lit > stored + (_MADE_ODDS if is_made or missing > _RIDDLED else MARGIN) else 1.0
+    is_misleading = is_made or missing > _RIDDLED
+    if lit > stored + (_MADE_ODDS if is_misleading else MARGIN):
+        return CAMERA_GAMMA
+    # The scene will pass for noise in this kernel's gaps, so the picture will show no rings to be warned of.
+    if max(lit, stored) < _RUINOUS and not is_misleading:
+        warnings.warn("a trial restoration rings: the kernel may not be this photo's", stacklevel=2)
+    return 1.0
 
 
 def _is_blank(photo: Array) -> bool:
