@@ -10,8 +10,9 @@ demo: .venv/installed
 	$(BIN)/admm-deblur sample_images/damaged.png demo/restored.png --plot demo/figure.png
 	@echo "Wrote demo/restored.png and demo/figure.png"
 
+# The workers already fill the cores, so BLAS's own threads would only spin.
 test: .venv/installed-dev
-	$(BIN)/python -m pytest $(TESTS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest $(TESTS)
 
 # With caches of its own, since two versions of Numba would keep replacing each other's files.
 test-oldest: $(OLDEST)/installed

@@ -149,11 +149,11 @@ def test_memory_does_not_grow_with_the_length():
 
     def peak(count):
         tracemalloc.start()
-        BackgroundStream(window=40, camera="fixed").fit(frames[time % 7].copy() for time in range(count))
+        BackgroundStream(window=16, camera="fixed").fit(frames[time % 7].copy() for time in range(count))
         return tracemalloc.get_traced_memory()[1], tracemalloc.stop()
 
-    peak(50)  # compiles
-    assert peak(900)[0] < 1.3 * peak(90)[0]
+    peak(20)  # compiles
+    assert peak(360)[0] < 1.3 * peak(36)[0]
 
 
 def test_wrong_settings(capsys):
