@@ -33,7 +33,8 @@ def main() -> None:
     options = parser.parse_args()
     weights = torch.load(options.checkpoint)["average"]
     kind = Critic if "unrest.weight" in weights else Prior
-    network, inputs = kind(), INPUTS[kind]
+    network = Critic() if kind is Critic else Prior(is_large="bottom.2.first.weight" in weights)
+    inputs = INPUTS[kind]
     network.load_state_dict(weights)
     sides = {name: {2: f"{name} rows", 3: f"{name} columns"} for name in [*inputs, *OUTPUTS[kind]] if name != "kind"}
     names = {"input_names": list(inputs), "output_names": OUTPUTS[kind], "dynamic_axes": sides}

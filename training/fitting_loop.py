@@ -24,6 +24,8 @@ def arguments(description: str | None) -> argparse.ArgumentParser:
     parser.add_argument("photos", type=Path, help="a folder of clean, lossless photos")
     parser.add_argument("checkpoint", type=Path, help="written as training goes, and resumed from if it exists")
     parser.add_argument("--steps", type=int, required=True, help="the rate falls to nothing at this step")
+    parser.add_argument("--rate", type=float, default=1, help="scales the learning rates; lower it for trained weights")
+    parser.add_argument("--seed", type=int, default=SEED, help="of the examples; give each stage its own")
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(SEED)
@@ -35,7 +37,12 @@ def squared_errors(a: Tensor, b: Tensor) -> Tensor:
 
 
 def train(
-    network: nn.Module, lose: Callable[[int, Generator], tuple[Tensor, Tensor]], checkpoint: Path, steps: int
+    network: nn.Module,
+    lose: Callable[[int, Generator], tuple[Tensor, Tensor]],
+    checkpoint: Path,
+    steps: int,
+    rate_scale: float,
+    seed: int,
 ) -> None:
     """`lose(step, random)` gives the loss of one batch, and some figures to print the means of."""
     network.to(memory_format=torch.channels_last)
@@ -52,12 +59,12 @@ def train(
 
     started, log = time.process_time() - seconds, []
     for step in range(done + 1, steps + 1):
-        loss, figures = lose(step, np.random.default_rng([SEED, step]))
+        loss, figures = lose(step, np.random.default_rng([seed, step]))
         network.zero_grad()
         loss.backward()
         if torch.nn.utils.clip_grad_norm_(network.parameters(), 10).isfinite():
             for optimiser, rate in zip(optimisers, (MUON_RATE, ADAM_RATE), strict=True):
-                optimiser.param_groups[0]["lr"] = rate * min(step / WARM_UP_STEPS, 1 - step / (steps + 1))
+                optimiser.param_groups[0]["lr"] = rate_scale * rate * min(step / WARM_UP_STEPS, 1 - step / (steps + 1))
                 optimiser.step()
         for name, weight in network.state_dict().items():
             average[name].lerp_(weight, 1 / AVERAGED_STEPS)

@@ -21,6 +21,7 @@ from admmimage.tasks.modelling.data_fit import DataFit
 from admmimage.tasks.modelling.learned_prior import hint_for
 
 SPREADS = 0.09 * 0.88 ** np.arange(6)  # as the package's; each course scales them, so that other schedules work too
+FROM_NOTHING = 0.17 / 0.09  # the most by which the package widens them where it has no classic start
 
 
 def _planes(pixels: np.ndarray, is_grey: bool) -> np.ndarray:
@@ -72,7 +73,8 @@ def deblurring(scenes: Scenes, random: Generator, side: int) -> Course[Lesson, n
     if gamma == 1:
         data.start_from(_classic_start(photo, kernel, level))
     boldness, target, estimate = log_uniform(random, 0.7, 1.5), _pixels(_planes(clean, is_grey)), data.start
-    for spread in SPREADS[: random.choice([4, 6]) if gamma == 1 else 4].tolist():
+    spreads = SPREADS[: random.choice([4, 6])] if gamma == 1 else SPREADS[:3] * random.uniform(1, FROM_NOTHING)
+    for spread in spreads.tolist():
         image = data.prox(estimate, (boldness * spread / level) ** 2)
         answer = yield Lesson(_pixels(image), target, hint_for(level), DEBLURRED, _pixels(image - estimate))
         estimate = answer.mean(0, keepdims=True) if is_grey else answer

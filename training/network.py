@@ -48,12 +48,12 @@ class UNet(nn.Module):
     A network that `draws` takes hints, decodes in more steps, and gives each finer pixel features of its own.
     """
 
-    def __init__(self, fine: int, middle: int, coarse: int, draws: bool) -> None:
+    def __init__(self, fine: int, middle: int, coarse: int, draws: bool, deeper: int = 0) -> None:
         super().__init__()
         decoding, hints, self.draws = 2 if draws else 1, len(KINDS) * draws, draws
-        self.encode_fine, self.decode_fine = Blocks(fine, 1, hints), Blocks(fine, decoding, hints)
-        self.encode_middle, self.decode_middle = Blocks(middle, 1, hints), Blocks(middle, decoding, hints)
-        self.bottom = Blocks(coarse, 2, hints)
+        self.encode_fine, self.decode_fine = Blocks(fine, 1 + deeper, hints), Blocks(fine, decoding, hints)
+        self.encode_middle, self.decode_middle = Blocks(middle, 1 + deeper, hints), Blocks(middle, decoding, hints)
+        self.bottom = Blocks(coarse, 2 + deeper, hints)
         self.to_middle = nn.Conv2d(fine, middle, 2, stride=2, bias=False)
         self.to_coarse = nn.Conv2d(middle, coarse, 2, stride=2, bias=False)
         self.from_coarse = nn.Conv2d(coarse, 4 * middle if draws else middle, 1, bias=False)
@@ -77,15 +77,16 @@ class Prior(UNet):
     """An RGB image, the level of its error, the error's kind (one-hot) and a guide give the clean image.
 
     The guide is what the data step changed in a DEBLURRED image, and marks the holes of a FILLED one.
-    It costs 42,000 multiply-adds a pixel.
+    It costs 42,000 multiply-adds a pixel, and the large one three times that.
     """
 
-    def __init__(self) -> None:
-        super().__init__(32, 64, 128, draws=True)
-        self.head = nn.Conv2d(3, 32, 4, stride=2, bias=False)
-        self.guide = nn.Conv2d(6, 32, 4, stride=2, padding=1, bias=False)
-        self.tones = nn.Conv2d(3, 64, 1, bias=False)
-        self.tail = nn.Conv2d(32, 12, 3, padding=1, bias=False)
+    def __init__(self, is_large: bool = False) -> None:
+        width = 48 if is_large else 32
+        super().__init__(width, 2 * width, 4 * width, draws=True, deeper=int(is_large))
+        self.head = nn.Conv2d(3, width, 4, stride=2, bias=False)
+        self.guide = nn.Conv2d(6, width, 4, stride=2, padding=1, bias=False)
+        self.tones = nn.Conv2d(3, 2 * width, 1, bias=False)
+        self.tail = nn.Conv2d(width, 12, 3, padding=1, bias=False)
         nn.init.orthogonal_(self.head.weight, 1.5)
         for layer in self.tones, self.tail:
             nn.init.zeros_(layer.weight)

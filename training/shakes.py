@@ -39,9 +39,18 @@ def round_blur(reach: int, radius: float, is_disk: bool) -> np.ndarray:
     return kernel / kernel.sum()
 
 
+def square_blur(reach: int, random: Generator) -> np.ndarray:
+    """An average, or a Gaussian that is cut to a square, as the papers use."""
+    offsets, half = np.arange(-reach, reach + 1), random.integers(1, 8)
+    profile = (np.abs(offsets) <= half) * np.exp(-0.5 * (offsets / (half * log_uniform(random, 0.5, 10))) ** 2)
+    return np.outer(profile, profile) / profile.sum() ** 2
+
+
 def blur_and_estimate(random: Generator, reach: int, error: float, round_share: float = 0.2) -> tuple[np.ndarray, ...]:
     """A kernel, and an estimate of it that is right at an `error` of 0 and barely like it at 1."""
     if random.random() < round_share:
+        if error == 0 and random.random() < 0.3:
+            return (square_blur(reach, random),) * 2
         radius, is_disk = log_uniform(random, 1.2, reach / 2), random.random() < 0.55
         guess = min(radius * np.exp(0.35 * error * random.normal()), reach - 1)
         return round_blur(reach, radius, is_disk), round_blur(reach, guess, is_disk ^ (random.random() < error / 2))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
-from fitting_loop import SEED, arguments, squared_errors, train
+from fitting_loop import arguments, squared_errors, train
 from kernel_fit import cartoon, refitted, slopes, unlikeness
 from network import Critic
 from numpy.random import Generator
@@ -96,7 +96,11 @@ def next_kernels(shots: list[Shot], photo: Tensor, sharp: Tensor, threshold: Ten
 
 def main() -> None:
     options = arguments(__doc__).parse_args()
-    scenes, critic, random = Scenes(options.photos, SEED), Critic(), np.random.default_rng([SEED, options.steps])
+    scenes, critic, random = (
+        Scenes(options.photos, options.seed),
+        Critic(),
+        np.random.default_rng([options.seed, options.steps]),
+    )
     pool = [new_shot(scenes, random) for _ in range(POOL)]
 
     def lose(step: int, random: Generator) -> tuple[Tensor, Tensor]:
@@ -123,7 +127,7 @@ def main() -> None:
         gain = 10 * torch.log10(squared_errors(trial, scene) / errors).mean()
         return loss, torch.stack([gain, misjudgement, 100 * before.mean(), 100 * after.mean()])
 
-    train(critic, lose, options.checkpoint, options.steps)
+    train(critic, lose, options.checkpoint, options.steps, options.rate, options.seed)
 
 
 if __name__ == "__main__":

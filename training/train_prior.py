@@ -1,8 +1,11 @@
 """Train the prior. Run the same command again to resume."""
 
+from pathlib import Path
+
 import numpy as np
 import torch
-from fitting_loop import SEED, arguments, squared_errors, train
+from fitting_loop import arguments, squared_errors, train
+from growing import start_from
 from iterates import Class, deblurring, inpainting
 from lessons import Lesson, camera_noise, compression, white_noise
 from network import FILLED, KINDS, WHITE, Prior
@@ -29,8 +32,13 @@ def as_batch(lessons: list[Lesson]) -> tuple[Tensor, ...]:
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--plain-steps", type=int, default=0, help="for this many steps, teach denoising alone")
+    parser.add_argument("--large", action="store_true", help="train the prior for small pictures")
+    parser.add_argument("--start", type=Path, help="an exported prior, of this size or smaller, to start from")
     options = parser.parse_args()
-    scenes, prior, random = Scenes(options.photos, SEED), Prior(), np.random.default_rng([SEED, options.steps])
+    scenes, random = Scenes(options.photos, options.seed), np.random.default_rng([options.seed, options.steps])
+    prior = Prior(options.large)
+    if options.start:
+        start_from(options.start, prior)
     classes = {Class(course, scenes, random, SIDE): count for course, count in ITERATED.items()}
 
     def lose(step: int, random: Generator) -> tuple[Tensor, Tensor]:
@@ -50,7 +58,7 @@ def main() -> None:
         losses = (after + EASY_SHARE * before).log() * (1 + WHITE_BONUS * kind[:, WHITE, 0, 0])
         return losses.mean(), 10 * torch.log10(before / after)
 
-    train(prior, lose, options.checkpoint, options.steps)
+    train(prior, lose, options.checkpoint, options.steps, options.rate, options.seed)
 
 
 if __name__ == "__main__":
