@@ -35,7 +35,7 @@ def main() -> None:
     kind = Critic if "unrest.weight" in weights else Prior
     network = Critic() if kind is Critic else Prior(is_large="bottom.2.first.weight" in weights)
     inputs = INPUTS[kind]
-    network.load_state_dict(weights)
+    network.eval().load_state_dict(weights)
     sides = {name: {2: f"{name} rows", 3: f"{name} columns"} for name in [*inputs, *OUTPUTS[kind]] if name != "kind"}
     names = {"input_names": list(inputs), "output_names": OUTPUTS[kind], "dynamic_axes": sides}
     torch.onnx.export(network, tuple(inputs.values()), options.output, opset_version=17, dynamo=False, **names)
