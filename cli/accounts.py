@@ -4,8 +4,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from admmimage.batch import Item, Job, Record, real
-from admmimage.batch.report import Untouched, as_json, as_page
+from admmimage.batch import Item, Job, Record, is_within, real
+from admmimage.batch.report import Untouched, as_json, as_page, is_account
 from admmimage.io import IMAGE_SUFFIXES, check_writable, whole_file
 
 from .command import WrongCall
@@ -23,6 +23,13 @@ def check_accounts(request: Request, items: Sequence[Item]) -> None:
         ):
             raise WrongCall(f"{account} is an image's name: give the report or the JSON another")
         check_writable(account)
+        if (
+            not request.overwrite
+            and account.is_file()
+            and is_within(account, request.source)
+            and not is_account(account)
+        ):
+            raise WrongCall(f"{account} is one of the input folder's own files: give another name, or --overwrite")
 
 
 def _write(path: Path, text: str) -> None:

@@ -57,7 +57,7 @@ def _planned(job: Job, request: Request) -> Plan:
     if request.mask and not request.mask.is_dir():
         io.read(request.mask, job.max_pixels)  # one error now, not one for each file
     seed = job.keywords.get("seed", 0) if job.task == "degrade" else None
-    items = plan(request.source, request.outputs, request.mask, seed, job.files.values())
+    items = plan(request.source, request.outputs, request.mask, seed, job.files.values(), request.overwrite)
     if not items:
         others = f" to restore, with {passed_over_count(items.passed_over)}" if items.passed_over else ""
         raise file_error(job.task, request.source, f"it holds no images{others}")

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .finding import real as real
     from .items import Item as Item, Record as Record
     from .job import Job as Job
+    from .originals import is_within as is_within
     from .planning import Masks as Masks, Plan as Plan, plan as plan
     from .text import printable as printable
     from .whole_run import FolderRun as FolderRun, make_folder as make_folder, run_file as run_file
@@ -23,6 +24,7 @@ else:
         finding=["real"],
         items=["Item", "Record"],
         job=["Job"],
+        originals=["is_within"],
         planning=["Masks", "Plan", "plan"],
         text=["printable"],
         whole_run=["FolderRun", "make_folder", "run_file"],

@@ -4,12 +4,13 @@ import hashlib
 import json
 import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import __version__
-from ..io import FileError, file_error
+from ..io import FileError, file_error, opened
 from .items import Fingerprint, Item, Record
 from .job import Job
 
@@ -25,6 +26,25 @@ def _release(version: str) -> list[int]:
 
 def _creating(path: str, flags: int) -> int:
     return os.open(path, flags | os.O_CREAT, 0o666)
+
+
+class Written(NamedTuple):
+    """An output of an earlier run. Its name is that of `path`, perhaps with a further extension."""
+
+    path: Path
+    role: str
+    fingerprint: Fingerprint
+
+
+def written_by(folder: Path) -> Iterator[Written]:
+    """From all lines, since a run may have been cut off between its line and its renames. It takes no lock."""
+    with suppress(OSError), opened(folder / NAME) as lines:
+        for line in lines:
+            with suppress(ValueError, TypeError, KeyError, AttributeError):
+                entry = json.loads(line)
+                # What was restored in place is all that is left of its original.
+                for role in () if entry.get("in_place") else entry["files"].keys() - {"input"}:
+                    yield Written(folder / entry["name"], role, Fingerprint(**entry["files"][role]))
 
 
 class Journal:
@@ -112,7 +132,7 @@ class Journal:
 
     def add(self, item: Item, record: Record) -> None:
         entry = {"format": FORMAT, **{key: getattr(record, key) for key in _KEPT}, "settings": self.settings(item)}
-        entry["version"] = __version__
+        entry |= {"version": __version__, "in_place": self._in_place}
         entry["views"] = record.views if self._keeps_views else []
         entry["files"] = {role: fingerprint._asdict() for role, fingerprint in record.fingerprints.items()}
         line = b"\n" * self._is_torn + json.dumps(entry, allow_nan=False).encode() + b"\n"

@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from .. import io
 from .finding import Image, image_or_reason, is_named_as_image, real, walk
 from .items import Item
+from .originals import earlier_outputs, sparing_originals
 
 
 class Plan(list[Item]):
@@ -73,13 +74,21 @@ def _own_seed(seed: int, name: str) -> int:
 
 
 def plan(
-    source: Path, folders: Mapping[str, Path], mask: Path | None, seed: int | None, others: Iterable[Path] = ()
+    source: Path,
+    folders: Mapping[str, Path],
+    mask: Path | None,
+    seed: int | None,
+    others: Iterable[Path] = (),
+    overwrite: bool = False,
 ) -> Plan:
     """An item for each image under `source`. `others` are further files that the run reads."""
     in_place, given = folders["image"].exists() and source.samefile(folders["image"]), [*filter(None, [mask]), *others]
     masks = Masks(mask) if mask and mask.is_dir() else None
     errors = {path.relative_to(source).as_posix(): error for path, error in walk(source, [*folders.values(), *given])}
     found = {name: Image() if error else image_or_reason(source / name, in_place) for name, error in errors.items()}
+    if not in_place:
+        names = [name for name, image in found.items() if isinstance(image, Image)]
+        found |= dict.fromkeys(earlier_outputs(source, names, folders["image"]), "an earlier output")
     images = {name: image for name, image in found.items() if isinstance(image, Image)}
     items, substitutes = [], _substitute_names(images)
     for name, image in images.items():
@@ -95,6 +104,7 @@ def plan(
         items.sort(key=lambda item: (real(item.source) == real(source) / item.name, item.name))
         items = list({real(item.source): item for item in items}.values())
     items = _without_clashes(_one_for_each_set(sorted(items, key=lambda item: item.name), in_place), given, in_place)
+    items = items if overwrite else sparing_originals(items, source, folders)
     return Plan(items, {name: reason for name, reason in found.items() if isinstance(reason, str)})
 
 

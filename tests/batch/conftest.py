@@ -29,7 +29,7 @@ class Bench:
         """The facts about each file, by name."""
         actual = command.main.run([*arguments.split(), "--json", "-"])
         printed, self.errors = self._capsys.readouterr()
-        assert actual == status, self.errors
+        assert status in (None, actual), self.errors
         self.facts = json.loads(printed or '{"files": []}', parse_constant=pytest.fail)
         return {file["name"]: file for file in self.facts["files"]}
 

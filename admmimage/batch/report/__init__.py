@@ -1,7 +1,17 @@
 """Accounts of a run: a page with previews for people, and JSON for scripts."""
 
-from .page import as_page
+from .page import as_page, is_account
 from .previews import kernel_picture, preview_side, views
 from .summary import Untouched, as_json, passed_over_count, tally
 
-__all__ = ["Untouched", "as_json", "as_page", "kernel_picture", "passed_over_count", "preview_side", "tally", "views"]
+__all__ = [
+    "Untouched",
+    "as_json",
+    "as_page",
+    "is_account",
+    "kernel_picture",
+    "passed_over_count",
+    "preview_side",
+    "tally",
+    "views",
+]

@@ -3,7 +3,9 @@
 import base64
 import hashlib
 import html
+import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ..items import Record
@@ -58,3 +60,10 @@ def as_page(job: Job, records: Sequence[Record], rest: Untouched) -> str:
         script=SCRIPT,
         script_hash=base64.b64encode(hashlib.sha256(SCRIPT.encode()).digest()).decode(),
     )
+
+
+def is_account(path: Path) -> bool:
+    """Whether a file is empty, or the page or the JSON of an earlier run."""
+    with open(path, "rb") as file:
+        start = file.read(1000)
+    return not start or b"<title>admm-" in start or bool(re.match(rb'\{\s*"format": \d+,\s*"version"', start))
