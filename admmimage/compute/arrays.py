@@ -79,7 +79,7 @@ def inner(a: Array, b: Array) -> float:
         return inner(a.real, b.real) + inner(a.imag, b.imag)
     # Not BLAS: its idle threads keep spinning, and take a core from the next FFT.
     axes = list(range(a.ndim))
-    return float(np.einsum(a, axes, b, axes, [], dtype=np.float64))
+    return float(np.einsum(a, axes, b, axes, [], dtype=np.float64)) if a.size else 0.0  # or it reads unset memory
 
 
 def norm(array: Array) -> float:

@@ -16,6 +16,7 @@ _TESTED_PAIRS, _MOVED_SHARE = 10, 0.2
 _LEAST_SHIFT, _SMALLEST_SIDE = 0.3, 24  # pixels
 _MATCHED = 0.3  # of the edges agree. Unrelated pictures reach about 0.2
 _CLEARLY_BETTER, _HELD = 1.2, 0.07  # the last is a share of the edges; chance leaves up to half as many in place
+_ONE_OBJECT = 0.65  # of the frame's side: edges that span less may be one thing before a plain wall
 _PAN = 0.2  # of the frame's longer side
 _CUT, _STEADY = 0.45, 0.85  # correlations of one frame with the next
 
@@ -82,7 +83,8 @@ def _has_moved(frames: Sequence[Array], levels: Levels) -> bool:
         agreement > max(_CLEARLY_BETTER * in_place, 1.3 * _MATCHED)
         and displacement(view, frames[0].shape) > _LEAST_SHIFT
         and only_in_place < _HELD
-        for view, agreement, in_place, only_in_place in matches(pairwise(times))
+        and reach > _ONE_OBJECT
+        for view, agreement, in_place, only_in_place, reach in matches(pairwise(times))
     ]
     if np.mean(votes) < _MOVED_SHARE:
         return False

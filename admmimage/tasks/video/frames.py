@@ -13,6 +13,8 @@ from ...compute.compiled import shrink_frame, warp_rows
 IN_PLACE = np.empty((0, 0))  # the view of a camera that has not moved
 _THUMBNAIL_AREA = 16_000  # pixels: enough to outline a person
 _FARTHEST_ZERO = 16  # in ranges of values
+_OUTLYING = 0.001  # of the values, and one at least, lie beyond each end of the span
+_FARTHEST_VALUE, _LARGEST_VALUE = 1e6, 1e18  # in spans, and outright: squares must fit single precision
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,16 @@ class Levels:
 
     @classmethod
     def of(cls, frames: Sequence[Array]) -> "Levels":
-        sample = np.concatenate([thinned(frame).ravel()[::7] for frame in frames[:: max(len(frames) // 16, 1)]])
+        stride = 7 if frames[0].size > 1000 else 1
+        sample = np.concatenate([thinned(frame).ravel()[::stride] for frame in frames[:: max(len(frames) // 16, 1)]])
         known = sample[~np.isnan(sample)].astype(np.float64)
-        low, high = np.quantile(known, [0.001, 0.999]).tolist() if known.size else (0.0, 1.0)
+        outliers = min(max(round(_OUTLYING * known.size), 1), (known.size - 1) // 2)
+        low, high = np.sort(known)[[outliers, -1 - outliers]].tolist() if known.size else (0.0, 1.0)
         span = high - low or abs(high) or 1.0
+        if span > _LARGEST_VALUE:
+            raise ValueError(
+                f"the frames' values span {span:.3g}, which is too much: scale them below {_LARGEST_VALUE:g}"
+            )
         # Values keep their own zero, unless light cannot be what they measure, or precision would be lost.
         zero = low - span if low < -0.1 * span or low > _FARTHEST_ZERO * span else 0.0
         if frames[0].dtype.kind in "ui":
@@ -49,9 +57,11 @@ class Levels:
 
     def working(self, frame: Array) -> Array:
         """As the compiled passes take it: bytes, or single precision from the zero."""
-        if self.zero:
-            return np.subtract(frame, self.zero, dtype=np.float64).astype(np.float32)
-        return frame if frame.dtype == np.uint8 else frame.astype(np.float32, copy=False)
+        if frame.dtype == np.uint8 and not self.zero:
+            return frame
+        reach = min(_FARTHEST_VALUE * self.span, 4 * _LARGEST_VALUE)
+        values = np.subtract(frame, self.zero, dtype=np.float64) if self.zero else frame
+        return np.clip(values, np.float32(-reach), np.float32(reach)).astype(np.float32, copy=False)
 
 
 def evenly_spread(count: int, most: int) -> Array:

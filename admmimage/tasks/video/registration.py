@@ -21,12 +21,16 @@ _ALIKE = 0.3  # of the local contrast: an edge that differs by less is the same 
 
 
 class Match(NamedTuple):
-    """The `view`, and the shares of the reference's edges that the frame shows with it, in place, and only in place."""
+    """The `view`, and the shares of the reference's edges that the frame shows with it, in place, and only in place.
+
+    `reach` is the share of the frame's width or height, whichever is more, over which the moved edges lie.
+    """
 
     view: Array
     agreement: float
     in_place: float
     only_in_place: float
+    reach: float
 
 
 def pyramid(frame: Array) -> list[Array]:
@@ -128,7 +132,18 @@ class Reference:
         view = descended(max(starts, key=lambda start: agreement(start, middle)), range(middle + 1))
         moved, still = (abs(self._levels[0].errors(images[0], rescaled_view(v, cells[0]))) for v in (view, np.eye(3)))
         only_in_place = float(np.mean((still < _ALIKE / 4) & (moved > _ALIKE)))
-        return Match(view, agreement(view, 0), agreement(np.eye(3), 0), only_in_place)
+        finest = self._levels[0]
+        gain = np.nan_to_num(still - moved) * (abs(finest.values) > _ALIKE)  # signed, so that noise cancels
+        reach = _reach(finest.points[:2] / np.array(images[0].shape)[:, None], gain)
+        return Match(view, agreement(view, 0), agreement(np.eye(3), 0), only_in_place, reach)
+
+
+def _reach(places: Array, weights: Array) -> float:
+    """The length of an even spread with the weighted variance of the places, along the axis where that is longest."""
+    if weights.sum() <= 0:
+        return 0.0
+    offsets = places - np.average(places, 1, weights)[:, None]
+    return math.sqrt(12 * max(*np.average(offsets**2, 1, weights), 0))
 
 
 def displacement(view: Array, shape: tuple[int, ...]) -> float:

@@ -113,7 +113,7 @@ def _evened(small: Array, clipped: Array, exposures: Array) -> Array:
 
 
 def _light(gain: Array, weights: Array, shades: Array, levels: Levels) -> Array:
-    change, gain = np.einsum("k,kcij->cij", weights, shades).clip(-0.9), gain[:, None, None]
+    change, gain = np.tensordot(weights, shades, 1).clip(-0.9), gain[:, None, None]
     return np.array([gain * (1 + change), gain * change * (_DARK * levels.span)], np.float32)
 
 
@@ -133,7 +133,7 @@ def _says(gaps: Array, small: Array, is_moving: bool) -> Array:
     ordered = np.partition(cost, [0, most - 1], axis=0)
     says = (cost <= np.minimum(ordered[most - 1], ordered[0] + 0.3)).astype(np.float32)
     if count <= FEW:  # fades from one photo to the next; and any photo is better than none
-        says = np.where(cost <= ordered[0] + 0.3, smooth(says), 0) + np.float32(1e-6) * (most > 1)
+        says = np.where(cost <= ordered[0] + 0.3, smooth(says), 0) + np.float32(1e-10) * (most > 1)
     return says
 
 

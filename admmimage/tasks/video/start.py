@@ -1,7 +1,7 @@
 """A first background, from thumbnails of shape (frames, channels, rows, columns) that share one exposure.
 
-A spot may be covered most of the time, so its commonest value will not do. Two other signs are used: the scene shows
-when all around it is calm, and it has no outline, as whatever stands in front of it does.
+A spot may be covered most of the time, so its commonest value alone will not do. Two other signs are used: the scene
+shows when all around it is calm, and it has no outline, as whatever stands in front of it does.
 """
 
 import numpy as np
@@ -14,6 +14,12 @@ FEW = 12  # frames: so few are separate photos, and any two may be compared
 CHANGE = 0.045  # of the span: a cell that differs by more shows something else
 _CALM_SHARE, _SURROUNDINGS = 0.1, 0.2  # of the frames, and of the frame's side
 _STIRRING, _DARK = 0.12, 0.15  # a change of this share of the brightness is as bad as any; and a floor for the latter
+# These four were chosen on drawn clips, plain and compressed, of squares that cross noisy photos.
+_NOISE_STEP, _AS_CALM = 2, 0.08  # times the noise: a step that is still calm; and the unrest allowed on top of that
+_NOISE_SPREAD, _CODEC_SPREAD = (
+    3,
+    0.01,
+)  # times the noise, plus this much of the span: the spread of frames that are alike
 _PLAIN, _TEXTURED = 0.01, 0.05  # of the span, from one cell to the next
 _RESTLESS, _MOST_LEEWAY = 3, 3 * CHANGE  # times a cell's spread in its calm frames; and the limit of that
 _MISREGISTERED = 0.3  # of the step between a cell's neighbours
@@ -35,11 +41,15 @@ def median(values: Array) -> Array:
     return (np.take_along_axis(ordered, (count - 1) // 2, 0)[0] + np.take_along_axis(ordered, count // 2, 0)[0]) / 2
 
 
-def stirring(small: Array) -> Array:
-    """For each frame and cell, from 0 to 1: how unlike its neighbours in time it is, or unlike all of a few photos."""
+def stirring(small: Array, step: float | None = None) -> Array:
+    """For each frame and cell, from 0 to 1: how unlike its neighbours in time it is, or unlike all of a few photos.
+
+    With a `step`, it is what that distance between any two frames would give.
+    """
 
     def unlike(a: Array, b: Array) -> Array:
-        relative = distances(a, b) / (_DARK + abs(a + b).mean(axis=-3) / 2).clip(max=1)  # dark coats stir faintly
+        change = distances(a, b) if step is None else np.float32(step)
+        relative = change / (_DARK + abs(a + b).mean(axis=-3) / 2).clip(max=1)  # dark coats stir faintly
         return np.nan_to_num(relative / _STIRRING, nan=0.5).clip(0, 1)
 
     if len(small) <= FEW:
@@ -53,16 +63,33 @@ def stirring(small: Array) -> Array:
     return (np.concatenate([steps[:1], steps]) + np.concatenate([steps, steps[-1:]])) / 2
 
 
+def _noise(small: Array) -> float:
+    """The usual distance between frames, in the part that varies from cell to cell, as motion hardly does."""
+    finest = np.diff(np.diff(np.diff(small[: 2 * FEW], axis=0), axis=2), axis=3) / 2
+    sizes = distances(finest, np.zeros(1, np.float32))
+    return float(np.median(known)) if (known := sizes[~np.isnan(sizes)]).size else 0.0
+
+
 def calm_background(small: Array) -> tuple[Array, Array]:
-    """Each cell's median over its calmest frames, and their median distance from that."""
+    """Each cell's median over its calmest frames, and their median distance from that.
+
+    What is flat or clipped seems calmer than a noisy scene. So where most frames are alike, all that are as calm as the
+    noise count, and the commonest value wins.
+    """
     from scipy import ndimage
 
-    side = int(_SURROUNDINGS * min(small.shape[2:]) / (3 if len(small) <= FEW else 1)) | 1
-    unrest = ndimage.uniform_filter(stirring(small), (1, side, side)) + 2 * np.isnan(small).any(axis=1)
-    # Among frames that are all calm, those spread over the whole window are taken, not the first ones.
-    unrest += 1e-3 * (np.arange(len(small), dtype=np.float32) * 0.618 % 1)[:, None, None]
+    side, noise = int(_SURROUNDINGS * min(small.shape[2:]) / (3 if len(small) <= FEW else 1)) | 1, _noise(small)
+    unrest, of_noise = (
+        ndimage.uniform_filter(stirring(small, step), (1, side, side)) for step in (None, _NOISE_STEP * noise)
+    )
+    unrest += 2 * np.isnan(small).any(axis=1)
     count = 1 if len(small) <= FEW else max(round(_CALM_SHARE * len(small)), 3)
-    calmest = np.take_along_axis(small, np.argpartition(unrest, count - 1, axis=0)[:count, None], axis=0)
+    spreads = np.nan_to_num(median(distances(small, median(small))))
+    is_steady = ndimage.median_filter(spreads, 5) <= _NOISE_SPREAD * noise + _CODEC_SPREAD
+    is_calm = (unrest <= np.partition(unrest, count - 1, axis=0)[count - 1]) | (
+        is_steady & (unrest <= of_noise + _AS_CALM)
+    )
+    calmest = np.where(is_calm[:, None], small, np.nan)
     background = median(calmest)
     return background, np.nan_to_num(median(distances(calmest, background)))
 
@@ -107,6 +134,12 @@ def without_ghosts(background: Array, small: Array, leeway: Array) -> Array:
 
 
 def _edges(planes: Array) -> Array:
-    """Their strength, levelled so that one bright line does not outweigh a whole outline."""
+    """The strongest next to each cell, lest a plain object's inside count for more than its outline.
+
+    They are levelled, so that one bright line does not outweigh a whole outline.
+    """
+    from scipy import ndimage
+
     down, right = (np.diff(np.nan_to_num(planes), axis=axis, append=planes.take([-1], axis)) for axis in (1, 2))
-    return np.sqrt(np.sqrt(np.nan_to_num(down**2 + right**2).mean(axis=0)) + _FAINT_EDGE) - 0.7 * _FAINT_EDGE**0.5
+    strength = ndimage.maximum_filter(np.sqrt(np.nan_to_num(down**2 + right**2).mean(axis=0)), 3)
+    return np.sqrt(strength + _FAINT_EDGE) - 0.7 * _FAINT_EDGE**0.5
