@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .solvers import DivergenceError, Solution, solve
     from .tasks import (
         BlurEstimate,
+        Choice,
         Restoration,
         Video,
         deblur,
@@ -26,14 +27,19 @@ if TYPE_CHECKING:
         inpaint,
         random_mask,
     )
+    from .warning_types import LossWarning, RestorationWarning, SettingWarning
 
 __version__ = "1.1.0"
 
 __all__ = [
     "BlurEstimate",
+    "Choice",
     "Constrained",
     "DivergenceError",
+    "LossWarning",
     "Restoration",
+    "RestorationWarning",
+    "SettingWarning",
     "Solution",
     "Video",
     "deblur",
@@ -56,6 +62,9 @@ _PACKAGES = ("functions", "io", "models", "operators", "psf", "solvers")
 _HOMES = {
     "Constrained": "functions",
     "DivergenceError": "solvers",
+    "LossWarning": "warning_types",
+    "RestorationWarning": "warning_types",
+    "SettingWarning": "warning_types",
     "Solution": "solvers",
     "solve": "solvers",
 }  # the rest are in tasks

@@ -90,6 +90,8 @@ OPTIONS = {
     "bounds": Option(str, "LOW,HIGH", "Limits on the result, or auto, or none.", _or_words(_numbers)),
     "dtype": Option(str, "TYPE", "The type of the result, such as uint16 or float32. Values keep their scale."),
     "channel_axis": Option(str, "AXIS", "The colour axis of a .npy array, or auto, or none.", _or_words(int)),
+    "axes": Option(str, "LETTERS", "What each axis is, such as TCZYX. It overrules the file."),
+    "explain": Option(bool, None, "Print each choice with its source and its reason, and write nothing."),
     "solver": Option(
         str, "NAME", "admm, douglas-rachford, linearized, descent, bregman, consensus, or another in the manual."
     ),
@@ -123,5 +125,5 @@ OPTIONS = {
 
 _PRIOR = ("prior", "strength", "weight")
 MODEL = ("noise", "noise_level", "offset", "spacing", *_PRIOR, "boundary", "mask", "data_range", "bounds")
-SOLVING = ("dtype", "channel_axis", "solver", "tol", "max_iter", "plot")
+SOLVING = ("dtype", "channel_axis", "axes", "solver", "tol", "max_iter", "plot", "explain")
 FILES = ("report", "json", "workers", "scheduler", "max_pixels", "overwrite", "quiet")

@@ -21,6 +21,7 @@ class Request:
     scheduler: str | None = None
     overwrite: bool = False
     quiet: bool = False
+    explain: bool = False
 
     def __post_init__(self) -> None:
         if self.workers and self.scheduler:

@@ -20,7 +20,9 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
     limit = {"max_pixels": options.pop("max_pixels")} if "max_pixels" in options else {}
     named = [Path(options[key]) for key in ("psf", "prior") if os.path.isfile(options.get(key, ""))]
     check_distinct(
-        [source, request.mask, *named], [*request.outputs.values(), *request.accounts], in_place=request.overwrite
+        [source, request.mask, *named],
+        [*request.outputs.values(), *request.accounts],
+        in_place=request.overwrite or request.explain,
     )
 
     from admmimage.batch import Job
@@ -28,6 +30,7 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
     from admmimage.compute import connected, core_count
 
     from .accounts import write_accounts
+    from .explaining import explain
     from .runs import run_folder, run_one
 
     with ExitStack() as stack:
@@ -37,6 +40,8 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
             client = stack.enter_context(connected(request.scheduler)) if request.scheduler else None
         except (ValueError, TypeError) as error:
             raise WrongCall(error) from None
+        if request.explain:
+            return explain(job, request)
         items, records = run_folder(job, request, client) if os.path.isdir(source) else run_one(job, request)
     write_accounts(job, request, items, records, Untouched(items.passed_over))
     return FILE_FAILED if any(record.error for record in records) else 0

@@ -26,7 +26,7 @@ INTERNAL = {
     ai.solvers.Solver: "confirms_convergence objective_of_answer release_resources state_to_resume system_name",
     ai.solvers.State: "running_solver",
     ai.Solution: "resume_from stored_objective",
-    ai.Restoration: "before grid holes",
+    ai.Restoration: "before grid holes pages provenance write",
     ai.io.Page: "details",
     ai.io.Picture: "fits history holds_measurements optics stack with_history",
 }

@@ -15,10 +15,10 @@ from shakes import blur_and_estimate, exposed
 from admmimage.estimate import contrast, weight_for_squares
 from admmimage.operators import Blur, Frame
 from admmimage.tasks.inputs import Settings
-from admmimage.tasks.modelling import Model
-from admmimage.tasks.modelling.classic_start import classic_fill, classic_restoration
-from admmimage.tasks.modelling.data_fit import DataFit
-from admmimage.tasks.modelling.learned_prior import hint_for
+from admmimage.tasks.methods import Model
+from admmimage.tasks.methods.classic_start import classic_fill, classic_restoration
+from admmimage.tasks.methods.data_fit import DataFit
+from admmimage.tasks.methods.unrolled import hint_for
 
 SPREADS = 0.09 * 0.88 ** np.arange(6)  # as the package's; each course scales them, so that other schedules work too
 FROM_NOTHING = 0.17 / 0.09  # the most by which the package widens them where it has no classic start
@@ -70,12 +70,12 @@ def deblurring(scenes: Scenes, random: Generator, side: int) -> Course[Lesson, n
     level = float(np.hypot(scatter * np.exp(random.normal(0, 0.15)), min(misfit * log_uniform(random, 0.3, 1.2), 0.02)))
     level, frame = max(level, 0.001), Frame(photo.shape, kernel.shape, "periodic")
     data = DataFit(photo, Blur(kernel, frame.shape, 0), frame, gamma, level, 0.985)
-    if gamma == 1:
-        data.start_from(_classic_start(photo, kernel, level))
-    boldness, target, estimate = log_uniform(random, 0.7, 1.5), _pixels(_planes(clean, is_grey)), data.start
+    estimate = _classic_start(photo, kernel, level) if gamma == 1 else data.filled
+    boldness, target, light = log_uniform(random, 0.7, 1.5), _pixels(_planes(clean, is_grey)), data.light_of(estimate)
     spreads = SPREADS[: random.choice([4, 6])] if gamma == 1 else SPREADS[:3] * random.uniform(1, FROM_NOTHING)
-    for spread in spreads.tolist():
-        image = data.prox(estimate, (boldness * spread / level) ** 2)
+    for step, spread in enumerate(spreads.tolist()):
+        light = data.fitted(light, estimate if step or gamma == 1 else None, (boldness * spread / level) ** 2)
+        image = data.picture_of(light)
         answer = yield Lesson(_pixels(image), target, hint_for(level), DEBLURRED, _pixels(image - estimate))
         estimate = answer.mean(0, keepdims=True) if is_grey else answer
 

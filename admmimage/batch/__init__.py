@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .clips import run_clip as run_clip
     from .finding import real as real
     from .items import Item as Item, Record as Record
-    from .job import Job as Job
+    from .job import Job as Job, explain_job as explain_job
     from .originals import is_within as is_within
     from .planning import Masks as Masks, Plan as Plan, plan as plan
     from .text import printable as printable
@@ -23,7 +23,7 @@ else:
         clips=["run_clip"],
         finding=["real"],
         items=["Item", "Record"],
-        job=["Job"],
+        job=["Job", "explain_job"],
         originals=["is_within"],
         planning=["Masks", "Plan", "plan"],
         text=["printable"],

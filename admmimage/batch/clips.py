@@ -23,6 +23,7 @@ from ..io.video import (
     open_clip,
 )
 from ..tasks.video import BackgroundStream, Separated
+from ..warning_types import RestorationWarning
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,9 @@ def run_clip(
     except (ValueError, TypeError) as error:
         raise file_error("use", source, f"{error} ({clip.damage})" if clip.damage else error) from error
     motion = f", {100 * moved / written:.2g}% moving, threshold {stream.threshold:.3g}" if written else ""
-    notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)
+    notes += dict.fromkeys(
+        str(warning.message) for warning in caught if issubclass(warning.category, RestorationWarning)
+    )
     notes += [f"{source}: {remark}" for remark in clip.remarks]
     notes += _losses_in_clips(clip, source, clips, written)
     if limits != (0, 255):

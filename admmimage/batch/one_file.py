@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from .. import io, psf
 from ..io import file_error
-from ..tasks import Restoration, figure_of, kernel_chart
+from ..tasks import Choice, Restoration, figure_of, kernel_chart
 from ..tasks.inputs import type_range
 from .items import Fingerprint, Item, Record
 from .job import Job, Outcome, run_job
@@ -66,9 +67,14 @@ def _described(item: Item, outcome: Outcome) -> Record:
 
 
 def findings(result: Restoration) -> dict[str, Any]:
-    """Every field that the result shows, if JSON can hold it."""
+    """Every field that the result shows, if JSON can hold it, and the choices."""
     values = {field.name: getattr(result, field.name) for field in fields(result) if field.repr}
-    return {name: _plain(value) for name, value in values.items() if _is_plain(value)}
+    plain = {name: _plain(value) for name, value in values.items() if _is_plain(value)}
+    return plain | {"choices": plain_choices(result.choices)}
+
+
+def plain_choices(choices: Mapping[str, Choice]) -> dict[str, dict[str, Any]]:
+    return {name: vars(choice) | {"value": _plain(choice.value)} for name, choice in choices.items()}
 
 
 def _is_plain(value: Any) -> bool:

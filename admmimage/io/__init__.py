@@ -31,9 +31,10 @@ from .formats import (
     write,
 )
 from .guards import TooLarge as TooLarge, opened as opened
+from .in_memory import picture_of_array as picture_of_array, picture_of_pillow as picture_of_pillow
 from .metadata import no_data_value as no_data_value, without_old_pictures as without_old_pictures
 from .picture import Page, Picture
 from .samples import rgb_of_cmyk as rgb_of_cmyk
-from .stack_axes import channels_of_pages as channels_of_pages
+from .stack_axes import channels_of_pages as channels_of_pages, page_axes as page_axes
 
 __all__ = ["FileError", "Page", "Picture", "read", "write"]

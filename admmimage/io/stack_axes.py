@@ -5,6 +5,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 from xml.etree import ElementTree
 
@@ -47,13 +48,21 @@ def _spacing(sizes: list[float], units: list[str]) -> tuple[float, float, float]
     return (z, y, x) if all(0 < size < math.inf for size in (z, y, x)) else None
 
 
+def _imagej_fields(description: bytes) -> dict[str, str]:
+    return dict(re.findall(r"^(\w+)=(.*?)\r?$", description.decode("latin-1"), re.MULTILINE))
+
+
+def _imagej_sizes(fields: dict[str, str]) -> dict[str, int]:
+    names = {"T": "frames", "Z": "slices", "C": "channels"}
+    return {axis: int(fields.get(names.get(axis, ""), 1)) for axis in fields.get("order", "czt").upper()[::-1]}
+
+
 def _imagej(description: bytes, pages: int, resolution: tuple[float, float] | None, info: str) -> Stack:
-    fields = dict(re.findall(r"^(\w+)=(.*?)\r?$", description.decode("latin-1"), re.MULTILINE))
+    fields = _imagej_fields(description)
     if int(fields.get("images", 1)) > pages:
         raise Refused(f"it is truncated, with {pages} of its {fields['images']} pages")
-    sizes = {"T": "frames", "Z": "slices", "C": "channels"}
-    axes = fields.get("order", "czt").upper()[::-1]
-    volumes = _volumes(axes, [int(fields.get(sizes.get(axis, ""), 1)) for axis in axes], pages)
+    sizes = _imagej_sizes(fields)
+    volumes = _volumes("".join(sizes), list(sizes.values()), pages)
     spacing = None
     if "spacing" in fields or "unit" in fields:
         x, y = resolution or (1, 1)
@@ -87,13 +96,17 @@ def _ome(description: bytes, pages: int) -> Stack:
     return Stack("OME", description, tuple(volumes), spacing, ome_optics(root))
 
 
-def _ome_volumes(pixels: ElementTree.Element, pages: int) -> list[tuple[int, ...]]:
-    """One image's z-stacks, from its runs of planes."""
-    axes = pixels.attrib["DimensionOrder"][:1:-1]
-    sizes = {axis: int(pixels.attrib[f"Size{axis}"]) for axis in axes}
+def _ome_sizes(pixels: ElementTree.Element) -> dict[str, int]:
+    sizes = {axis: int(pixels.attrib[f"Size{axis}"]) for axis in pixels.attrib["DimensionOrder"][:1:-1]}
     if (channel := pixels.find("{*}Channel")) is not None:
         sizes["C"] = max(1, sizes["C"] // int(channel.get("SamplesPerPixel", 1)))
-    shape = tuple(sizes.values())
+    return sizes
+
+
+def _ome_volumes(pixels: ElementTree.Element, pages: int) -> list[tuple[int, ...]]:
+    """One image's z-stacks, from its runs of planes."""
+    sizes = _ome_sizes(pixels)
+    axes, shape = list(sizes), tuple(sizes.values())
     planes: dict[tuple[Any, Any], dict[Any, int]] = defaultdict(dict)
     for run in pixels.findall("{*}TiffData"):
         first_page = int(run.get("IFD", 0))
@@ -103,6 +116,22 @@ def _ome_volumes(pixels: ElementTree.Element, pages: int) -> list[tuple[int, ...
             at = dict(zip(axes, np.unravel_index(first_plane + step, shape), strict=True))
             planes[at["T"], at["C"]][at["Z"]] = first_page + step
     return [tuple(page for _, page in sorted(by_z.items())) for _, by_z in sorted(planes.items())]
+
+
+def page_axes(picture: Picture) -> dict[str, int]:
+    """The axes that the pages run along, slowest first, with their lengths above 1. Empty if the file does not say."""
+    stack, sizes = picture.stack, dict[str, int]()
+    with suppress(ValueError, LookupError, TypeError, AttributeError, ElementTree.ParseError):
+        if stack and stack.kind == "shaped":
+            fields = json.loads(stack.description)
+            sizes = dict(zip(re.sub("S?YXS?$", "", fields["axes"]), fields["shape"], strict=False))
+        elif stack and stack.kind == "ImageJ":
+            sizes = _imagej_sizes(_imagej_fields(stack.description))
+        elif stack:
+            sizes = _ome_sizes(ElementTree.fromstring(stack.description).findall("{*}Image/{*}Pixels")[0])
+        if math.prod(sizes.values()) == len(picture.pages):
+            return {axis: size for axis, size in sizes.items() if size > 1}
+    return {}
 
 
 def channels_of_pages(picture: Picture) -> list[int]:

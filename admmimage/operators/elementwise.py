@@ -1,7 +1,6 @@
 """Selections: operators that keep, drop or scale each element alone."""
 
 import math
-import warnings
 from copy import deepcopy
 from typing import Any
 
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..compute import Array, Shape, memory_order, over_slabs, precision
 from ..compute.compiled import scale_into
+from ..warning_types import SettingWarning, warn
 from .base import Operator
 from .structure import Diagonal, diagonal_of
 
@@ -72,7 +72,7 @@ class Mask(Operator):
         kept = values != 0
         if (values != kept).any():
             message = "Mask reads every nonzero value as 1: for weights use Multiply(values), or else give values != 0"
-            warnings.warn(message, stacklevel=2)
+            warn(message, SettingWarning)
         super().__init__(kept.shape if shape is None else shape)
         if kept.shape not in (self.in_shape, self.in_shape[:-1]):
             raise ValueError(f"the mask has shape {kept.shape}, but the image has shape {self.in_shape}")

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..io import Picture, channels_of_pages
-
 
 @dataclass(frozen=True)
 class Instrument:
@@ -13,11 +11,6 @@ class Instrument:
     optics: dict[str, Any] = field(default_factory=dict)
     channel: int = 0
     channels: int = 1
-
-    @classmethod
-    def of(cls, picture: Picture, page: int) -> "Instrument":
-        channels = channels_of_pages(picture)
-        return cls(picture.optics, channels[page], max(channels) + 1)
 
     def stated(self, name: str) -> Any:
         """The file's value for this channel, or None."""

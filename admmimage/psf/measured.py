@@ -1,6 +1,5 @@
 """Kernels that may have been measured: a file's channels and voxel size, and when to tidy them."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from .. import checks
 from ..io import IMAGE_SUFFIXES, PathLike, channels_of_pages, file_error, read
 from ..io.kernels import LARGEST_KERNEL, read_kernel
+from ..warning_types import SettingWarning, warn
 from .beads import resampled, tidied
 from .instrument import Instrument
 from .points import Floats
@@ -54,7 +54,7 @@ def from_array(values: Any, choice: bool | str) -> tuple[Floats, list[str]]:
     kernel, done = tidied(array, is_bead=choice is True)
     if done and choice == "auto":
         advice = f"with tidy=True (--tidy yes) it would have: {', '.join(done)}"
-        warnings.warn(f"the kernel looks untidy, but is used as given; {advice}", stacklevel=9)
+        warn(f"the kernel looks untidy, but is used as given; {advice}", SettingWarning)
         return tidy(array), []
     return tidy(kernel), done
 

@@ -170,7 +170,6 @@ class _Growth:
 
 def run(solver: Solver, tol: float, max_iter: int, callback: Callback | None, record_objective: bool) -> Solution:
     rows: list[tuple[Any, ...]] = []
-    objective = solver.problem.objective_at
     growth, start, converged, next_test = _Growth(), time.perf_counter(), False, 0
     try:
         for iteration in range(1, max_iter + 1):
@@ -179,7 +178,7 @@ def run(solver: Solver, tol: float, max_iter: int, callback: Callback | None, re
             rho = tuple(solver.rho)
             if growth.is_runaway(residuals, rho):
                 raise DivergenceError(f"the solver diverged at iteration {iteration}: {solver.advice}")
-            value = [objective(solver.answer())] if record_objective else []
+            value = [solver.problem.objective_at(solver.answer())] if record_objective else []
             rows.append((residuals.primal, residuals.dual, rho, time.perf_counter() - start, *value))
             if max(residuals.primal, residuals.dual) <= tol and iteration >= min(next_test, max_iter):
                 converged = bool(solver.confirms_convergence(tol))
@@ -191,6 +190,7 @@ def run(solver: Solver, tol: float, max_iter: int, callback: Callback | None, re
         history = dict(zip(("primal", "dual", "rho", "time", "objective"), columns, strict=False))
         x = solver.answer()
         last, memory = solver.objective_of_answer(x), solver.state_to_resume()
-        return Solution(x, len(rows), converged, history, last, memory, solver.system_name)
+        cause = "tolerance" if converged else "callback" if stopped else "max_iter"
+        return Solution(x, len(rows), converged, history, last, memory, solver.system_name, cause)
     finally:
         solver.release_resources()

@@ -1,13 +1,13 @@
 """The solvers by name, and the one function that runs them."""
 
 import inspect
-import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
 from .. import checks
 from ..functions import Constrained, Denoiser, Function, Problem, as_problem
+from ..warning_types import warn
 from .complex_values import started
 from .loop import Callback, Solver, checked_callback, run
 from .solution import Solution
@@ -131,10 +131,9 @@ def solve(
     if table:
         table.finish(solution)
     if max_iter is None and solution.iterations == Solver.max_iter and _has_denoiser(problem):
-        warnings.warn(
+        warn(
             f"the run with a Denoiser had not settled after {solution.iterations} iterations, and may have drifted:"
             " give a small max_iter, or use 'admm' and leave rho and adapt out",
-            stacklevel=2,
         )
     return solution
 

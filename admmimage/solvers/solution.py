@@ -22,6 +22,7 @@ class Solution:
             the "time" in seconds and, if it was asked for, the "objective".
         system: The method of the linear system in each iteration: "division", "fft", "block-fft", "cholesky",
             "woodbury", "banded", "conjugate-gradients" or "transfer". None for a solver that holds no such system.
+        stopped: Why the run ended: "tolerance", "steps" (a fixed number of them), "max_iter" or "callback".
 
     >>> from admmimage import solve
     >>> from admmimage.functions import L1, SquaredL2
@@ -37,6 +38,7 @@ class Solution:
     stored_objective: float | Callable[[Any], float] = field(repr=False)  # a function of x, if it is put off
     resume_from: Any = field(default=None, repr=False)
     system: str | None = None
+    stopped: str = "tolerance"
 
     @cached_property
     def objective(self) -> float:

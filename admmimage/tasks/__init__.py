@@ -1,32 +1,36 @@
 """Arrays in, results out: the tasks, their results, and figures of those.
 
-An image goes down through `inputs`, `diagnosing` (which consults `judging`) and `modelling`, by way of `tiles`.
- Clips go to `video`.
+An image goes down once: `inputs`, `plan` (which consults `judging`), `methods` by way of `tiles`, and `outputs`.
+Clips go to `video`.
 """
 
 from ..estimate.blur import BlurEstimate
 from .deblurring import deblur, estimate_psf
-from .degrading import degrade
+from .degrading import degrade, degraded_pages
 from .denoising import denoise
 from .inpainting import inpaint
 from .inputs import random_mask
-from .plotting import check_figure_output, kernel_chart, viewable
-from .result import Restoration, figure_of
+from .outputs import Choice, Restoration, check_figure_output, figure_of, kernel_chart, viewable, write_picture
+from .restoring import plans
 from .video import Video, extract_background
 
 __all__ = [
     "BlurEstimate",
+    "Choice",
     "Restoration",
     "Video",
     "check_figure_output",
     "deblur",
     "degrade",
+    "degraded_pages",
     "denoise",
     "estimate_psf",
     "extract_background",
     "figure_of",
     "inpaint",
     "kernel_chart",
+    "plans",
     "random_mask",
     "viewable",
+    "write_picture",
 ]

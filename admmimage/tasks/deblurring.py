@@ -3,20 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from .. import checks
 from ..estimate.blur import FAMILIES, BlurEstimate
 from ..operators import ChannelAxis
 from ..solvers import Callback
-from .channels import restore_by_channel
 from .inputs import STARS, Interval, Settings
-from .restoring import Subject
-from .result import Restoration
+from .outputs import Restoration
+from .restoring import plans, restore
 
 
 def deblur(
-    image: ArrayLike,
+    image: Any,
     psf: Any = None,
     *,
     noise: str | None = "auto",
@@ -26,7 +25,7 @@ def deblur(
     prior: Any = "auto",
     weight: float | Sequence[float] | None = None,
     boundary: str = "open",
-    mask: ArrayLike | None = None,
+    mask: Any = None,
     data_range: Interval | None = None,
     bounds: Interval | str | None = "auto",
     dtype: DTypeLike | None = None,
@@ -38,16 +37,19 @@ def deblur(
     gamma: float | str = "auto",
     strength: float = 1,
     tidy: bool | str = "auto",
+    axes: str | None = None,
 ) -> Restoration:
-    """Undo a blur, and the noise and holes that came with it, by minimising
+    """Undo a blur, and the noise and holes that came with it. The model is
 
         ½‖M(k ∗ g(x) − g(b))‖² + weight · prior(x),
 
     where g turns stored values into light, and M drops impulses, holes, what was never blurred and all that lies
-    past the border. Whatever is not given is found from the image.
+    past the border. A convex prior's model is minimised. The learned prior has no value to minimise: it takes turns
+    with the data term for 2 to 6 steps. Whatever is not given is found from the image, as `result.choices` tells.
 
     Args:
-        image: A signal, picture or volume, of any real type. It is not changed.
+        image: A signal, picture or volume: a NumPy or Dask array of any real type, a path, a `Picture`, a Pillow
+            image or a DataArray. It is not changed.
         psf: The kernel k: an array, a file, an estimate or a string such as "gaussian:2". None finds it. A family
             ("gaussian", "disk", "motion", "shake" or "turning") finds the best of that kind, and always applies it.
             "stars" measures it from point sources. "widefield:…" and "confocal:…" compute it from optics. A file may
@@ -62,13 +64,15 @@ def deblur(
         weight: The prior's weight, or one for each of a sum, for the image on [0, 1]. Alone, it implies "classic".
         strength: A factor on the weight. Below 1 keeps more grain, and above 1 is smoother.
         boundary: "open" if the scene goes on past the frame, or "periodic".
-        mask: Nonzero where a pixel is missing. NaN is always missing.
+        mask: Nonzero where a pixel is missing: an array, or a file. NaN is always missing.
         data_range: The values of black and white. By default an integer type's range, or (0, 1) for floats within it.
         bounds: Limits (low, high) on the result. "auto" is `data_range`; None is no limit.
         dtype: The result's type. Values keep their scale.
         channel_axis: The axis of colour, or None. "auto" is the last of three, if it is 1, 3 or 4 long.
+        axes: What each axis is, such as "TCZYX". It overrules a file and a DataArray's names. Time points and dyes
+            are restored apart; a last C of 3 in a photo is colour.
         solver: The engine's method; see `solve`.
-        tol: The relative residual at which a convex model stops.
+        tol: The relative residual at which a convex model stops. The learned prior has no use for it.
         max_iter: The most iterations.
         callback: Called with the solver's `State` after each iteration. Returning true stops the run.
         gamma: The exponent of g. "auto" chooses between 1 and 2.2 for the learned prior, and is 1 otherwise.
@@ -107,16 +111,17 @@ def deblur(
         max_iter=max_iter,
         callback=callback,
         tidy=tidy,
+        axes=axes,
     )
-    return restore_by_channel(image, mask, settings)
+    return restore(image, mask, settings)
 
 
 def estimate_psf(
-    image: ArrayLike,
+    image: Any,
     family: str | None = None,
     *,
     noise: str | None = "auto",
-    mask: ArrayLike | None = None,
+    mask: Any = None,
     spacing: Sequence[float] | None = None,
     channel_axis: ChannelAxis = "auto",
     gamma: float | str = "auto",
@@ -146,4 +151,4 @@ def estimate_psf(
     """
     checks.choice("family", family, (None, *FAMILIES, STARS))
     settings = Settings("deblur", family, noise=noise, spacing=spacing, channel_axis=channel_axis, gamma=gamma)
-    return Subject.of(image, mask, settings).diagnosed(settings)[0].blur
+    return next(plans(image, mask, settings)).blur

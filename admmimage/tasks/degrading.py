@@ -5,10 +5,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from .. import checks, io
 from ..compute import Array, precision
 from ..operators import Blur, ChannelAxis, Grid
-from .inputs import Interval, converted, extremes, kernel_for, missing_pixels, nominal_range
+from .inputs import (
+    Given,
+    Interval,
+    Part,
+    colour_axis,
+    converted,
+    extremes,
+    kernel_for,
+    missing_pixels,
+    nominal_range,
+    random_mask,
+    stated_kernel,
+    stated_range,
+)
 
 
 def degrade(
@@ -75,6 +88,29 @@ def degrade(
     if missing is not None:
         values = np.where(missing, black, values)
     return converted(np.ascontiguousarray(values.clip(black, white) if confined else values), pixels.dtype)
+
+
+def degraded_pages(
+    picture: io.Picture, mask: io.Picture | None, keywords: dict[str, Any]
+) -> tuple[io.Picture, list[Array]]:
+    """The damaged file, and the holes in each page. `keywords` are `degrade`'s and `random_mask`'s."""
+    given, kernel, count = Given.of(picture, mask), stated_kernel(keywords.get("psf")), len(picture.pages)
+    as_volumes = count > 1 and kernel is not None and kernel.ndim == 3 and len(kernel) > 1
+    cuts = {name: value for name, value in keywords.items() if name in ("missing", "scratches", "hole")}
+    damaged, holes = dict[int, Array](), dict[int, Array]()
+    for pages in picture.volumes() if as_volumes else [[index] for index in range(count)]:
+        page, seed = picture.pages[pages[0]], keywords.get("seed", 0) + pages[0]
+        own: dict[str, Any] = (
+            {"channel_axis": colour_axis(page), "data_range": stated_range(page)} | keywords | {"seed": seed}
+        )
+        source = Part(() if count == 1 else pages if as_volumes else pages[0], own["channel_axis"]).source(given)
+        cut = random_mask(source.grid.spatial, **cuts, seed=seed)
+        if source.missing is not None:
+            cut |= source.grid.channels_first(source.missing).any(axis=0)
+        pixels = degrade(source.pixels, mask=cut, **{name: value for name, value in own.items() if name not in cuts})
+        damaged.update(zip(pages, pixels if as_volumes else [pixels], strict=True))
+        holes.update(zip(pages, cut if as_volumes else [cut], strict=True))
+    return picture.with_pixels([damaged[index] for index in range(count)]), [holes[index] for index in range(count)]
 
 
 def blurred(planes: Array, kernel: Array, boundary: str) -> Array:

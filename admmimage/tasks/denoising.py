@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from ..operators import ChannelAxis
 from ..solvers import Callback
 from .inputs import Interval, Settings
+from .outputs import Restoration
 from .restoring import restore
-from .result import Restoration
 
 
 def denoise(
-    image: ArrayLike,
+    image: Any,
     *,
     noise: str | None = "auto",
     noise_level: float | None = None,
@@ -22,7 +22,7 @@ def denoise(
     prior: Any = "auto",
     weight: float | Sequence[float] | None = None,
     boundary: str = "open",
-    mask: ArrayLike | None = None,
+    mask: Any = None,
     data_range: Interval | None = None,
     bounds: Interval | str | None = "auto",
     dtype: DTypeLike | None = None,
@@ -32,6 +32,7 @@ def denoise(
     max_iter: int | None = None,
     callback: Callback | None = None,
     strength: float = 1,
+    axes: str | None = None,
 ) -> Restoration:
     """Remove a camera's noise, JPEG's artefacts, Gaussian, impulse or photon noise, or a mixture, of unknown level:
 
@@ -41,7 +42,8 @@ def denoise(
     Otherwise each coefficient of a sliding block DCT is multiplied by p²/(p² + σ²), where p is a first estimate's.
 
     Args:
-        image: A signal, picture or volume, of any real type. It is not changed.
+        image: A signal, picture or volume: a NumPy or Dask array of any real type, a path, a `Picture`, a Pillow
+            image or a DataArray. It is not changed.
         noise: "auto", "gaussian", "camera", "salt-pepper", "impulse" (outliers of any value), "poisson", or None for
             exact data.
         noise_level: The noise's standard deviation in the image's units, or None to estimate it.
@@ -52,13 +54,15 @@ def denoise(
         weight: The prior's weight, or one for each of a sum, for the image on [0, 1]. Alone, it implies "classic".
         strength: A factor on the weight. Below 1 keeps more grain, and above 1 is smoother.
         boundary: "open" if the scene goes on past the frame, or "periodic".
-        mask: Nonzero where a pixel is missing. NaN is always missing.
+        mask: Nonzero where a pixel is missing: an array, or a file. NaN is always missing.
         data_range: The values of black and white. By default an integer type's range, or (0, 1) for floats within it.
         bounds: Limits (low, high) on the result. "auto" is `data_range`; None is no limit.
         dtype: The result's type. Values keep their scale.
         channel_axis: The axis of colour, or None. "auto" is the last of three, if it is 1, 3 or 4 long.
+        axes: What each axis is, such as "TCZYX". It overrules a file and a DataArray's names. Time points and dyes
+            are restored apart; a last C of 3 in a photo is colour.
         solver: The engine's method; see `solve`.
-        tol: The relative residual at which a convex model stops.
+        tol: The relative residual at which a convex model stops. The learned prior has no use for it.
         max_iter: The most iterations.
         callback: Called with the solver's `State` after each iteration. Returning true stops the run.
 
@@ -89,5 +93,6 @@ def denoise(
         tol=tol,
         max_iter=max_iter,
         callback=callback,
+        axes=axes,
     )
     return restore(image, mask, settings)

@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
 from ..operators import ChannelAxis
 from ..solvers import Callback
 from .inputs import Interval, Settings
-from .result import Restoration
-from .texture import fill_holes
+from .outputs import Restoration
+from .restoring import restore
 
 
 def inpaint(
-    image: ArrayLike,
-    mask: ArrayLike | None = None,
+    image: Any,
+    mask: Any = None,
     *,
     noise: str | None = None,
     noise_level: float | None = None,
@@ -32,6 +32,7 @@ def inpaint(
     max_iter: int | None = None,
     callback: Callback | None = None,
     strength: float = 1,
+    axes: str | None = None,
 ) -> Restoration:
     """Fill the pixels where `mask` is nonzero or the image is NaN. The others come back bit for bit, unless
     `noise` or `noise_level` is set.
@@ -43,8 +44,9 @@ def inpaint(
     that grass stays grass (Wexler and others, 2007; Newson and others, 2017). That texture is invented.
 
     Args:
-        image: A signal, picture or volume, of any real type. It is not changed.
-        mask: Nonzero where a pixel is missing. NaN is always missing.
+        image: A signal, picture or volume: a NumPy or Dask array of any real type, a path, a `Picture`, a Pillow
+            image or a DataArray. It is not changed.
+        mask: Nonzero where a pixel is missing: an array, or a file. NaN is always missing.
         noise: None keeps the known pixels exactly. Any kind that `denoise` takes cleans them too.
         noise_level: The noise's standard deviation in the image's units, or None to estimate it.
         offset: The dark level of photon counts.
@@ -59,8 +61,10 @@ def inpaint(
         bounds: Limits (low, high) on the result. "auto" is `data_range`; None is no limit.
         dtype: The result's type. Values keep their scale.
         channel_axis: The axis of colour, or None. "auto" is the last of three, if it is 1, 3 or 4 long.
+        axes: What each axis is, such as "TCZYX". It overrules a file and a DataArray's names. Time points and dyes
+            are restored apart; a last C of 3 in a photo is colour.
         solver: The engine's method; see `solve`.
-        tol: The relative residual at which a convex model stops.
+        tol: The relative residual at which a convex model stops. The learned prior has no use for it.
         max_iter: The most iterations.
         callback: Called with the solver's `State` after each iteration. Returning true stops the run.
 
@@ -91,5 +95,6 @@ def inpaint(
         tol=tol,
         max_iter=max_iter,
         callback=callback,
+        axes=axes,
     )
-    return fill_holes(image, mask, settings)
+    return restore(image, mask, settings)

@@ -105,7 +105,7 @@ EDGES_AND_RAMPS = Prior(_tv_and_hessian)
 # Alone, this prior is the sliding DCT, with these terms for its pilot. In a sum it is the convex `_block_dct`.
 SLIDING_DCT = Prior(_pilot_terms)
 LEARNED = Prior(_tv_and_hessian, network="learned")
-TEXTURE = "texture"  # patches, which `tasks/texture` puts in large holes; it has no terms
+TEXTURE = "texture"  # patches, which `methods/texture` puts in large holes; it has no terms
 PRIORS = {
     "tv": Prior(_tv),
     "tv-half": Prior(_tv_half, 0.8, degree=0.5),
@@ -115,16 +115,9 @@ PRIORS = {
 }
 
 
-def check_prior_suits(task: str, prior: Any) -> None:
-    if prior == TEXTURE and task != "inpaint":
-        raise ValueError(f"prior='texture' fills large holes, so it is for inpaint, not for {task}")
-
-
 def parse_priors(prior: Any) -> list[Prior]:
     if callable(prior):
         return [Prior(_tv_and_hessian, degree=0.0, plug_in=prior)]
-    if prior == TEXTURE:  # the narrow holes are left to this
-        return [SLIDING_DCT]
     if is_network(prior):
         is_ours = prior == "learned" or load_prior(prior).knows_kinds
         return [Prior(_tv_and_hessian, degree=float(is_ours), network=prior)]

@@ -28,8 +28,9 @@ def test_the_blanks_of_fits_stay_blank_where_the_output_can_say_so(bench, comman
     assert "filled" not in bench.run(f"in.fits out.fits {QUICK} {options}", command)["in.fits"]["summary"]
     assert_array_equal(np.isnan(fits.getdata("out.fits")), np.isnan(cube))
     fits.writeto("plane.fits", cube[0])
-    for output in ("out.png", "out.fits --dtype int16"):
-        assert "filled" in bench.run(f"plane.fits {output} {QUICK} {options}", command)["plane.fits"]["summary"]
+    assert "filled" in bench.run(f"plane.fits out.png {QUICK} {options}", command)["plane.fits"]["notes"][0]
+    whole = bench.run(f"plane.fits out.fits --dtype int16 {QUICK} {options}", command)
+    assert "filled" in whole["plane.fits"]["summary"]
 
 
 def test_inpainting_fills_the_blanks_of_fits(bench):

@@ -8,8 +8,8 @@ from scenes import damaged, developed, photo, shake, shaken
 
 import admmimage as ai
 from admmimage.compute import watched
-from admmimage.tasks import restoring
-from admmimage.tasks.tiles import windows
+from admmimage.tasks.inputs import windows
+from admmimage.tasks.plan import subject
 
 
 def stages_of(call):
@@ -28,7 +28,7 @@ def test_the_search_and_the_solve_both_advance():
 
 
 def test_each_tile_counts(monkeypatch):
-    monkeypatch.setattr(restoring, "LARGEST_WHOLE", 1000)
+    monkeypatch.setattr(subject, "LARGEST_WHOLE", 1000)
     monkeypatch.setattr(windows, "_TILE_SIDES", (300, 200, 100))
     shares = stages_of(lambda: ai.denoise(damaged(photo(side=236).repeat(2, 0), sigma=0.05)[0], prior="tv"))[
         "restoring"

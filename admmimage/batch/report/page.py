@@ -42,7 +42,7 @@ def _article(record: Record) -> str:
         rows = "".join(
             f"<dt>{_text(name.replace('_', ' '))}</dt><dd>{_value(value)}</dd>"
             for name, value in facts.items()
-            if value not in (None, "")
+            if value not in (None, "") and name != "choices"
         )
         kernel = KERNEL.format(_text(record.kernel)) if record.kernel else ""
         parts.append(f'<div class="row">{"".join(map(_comparison, record.views))}{kernel}<dl>{rows}</dl></div>')

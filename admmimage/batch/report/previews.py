@@ -12,7 +12,7 @@ from ... import io
 from ...compute import Array
 from ...operators import Grid
 from ...tasks import viewable
-from ...tasks.inputs import type_range
+from ...tasks.inputs import colour_axis, type_range
 from ..job import Job
 
 _KERNEL_SIDE = 192
@@ -44,7 +44,9 @@ def _first_page(path: Path, job: Job, side: int) -> tuple[Array, Array | None, b
     """The page thinned out, its middle at full size if it is large, and whether its values are amounts of ink."""
     page = io.read(path, job.max_pixels).pages[0]
     pixels, colour = page.pixels, page.details.colour
-    axis = job.keywords.get("channel_axis", "auto") if colour is None else -1 if pixels.ndim == 3 else None
+    axis = job.keywords.get("channel_axis", "auto") if colour is None else colour_axis(page)
+    if colour is None and (axes := job.keywords.get("axes", "").upper()) and len(axes) == pixels.ndim:
+        pixels, axis = pixels[tuple(slice(None) if letter in "ZYX" else 0 for letter in axes)], None
     planes = Grid.of(pixels.shape, axis).channels_first(pixels)
     while planes.ndim > 3:
         planes = planes[:, planes.shape[1] // 2]

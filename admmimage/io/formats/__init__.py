@@ -6,7 +6,7 @@ returns what was lost.
 """
 
 from .catalogue import FITS_SUFFIXES, FORMAT_OF_SUFFIX, FORMATS, IMAGE_SUFFIXES, OUTPUT_SUFFIXES, format_in, format_of
-from .registry import check_output, codec_for, files_read_with, read, write
+from .registry import check_output, codec_for, files_read_with, page_of_pillow, read, write
 
 __all__ = [
     "FITS_SUFFIXES",
@@ -19,6 +19,7 @@ __all__ = [
     "files_read_with",
     "format_in",
     "format_of",
+    "page_of_pillow",
     "read",
     "write",
 ]

@@ -14,7 +14,7 @@ from PIL import Image
 from ..guards import check_size, needing_memory
 from ..orientation import upright
 from ..picture import Details, Page, Picture, Timing, plain_page
-from ..samples import interleaved
+from ..samples import interleaved, native
 
 
 def details_of(image: Image.Image) -> Details:
@@ -52,6 +52,13 @@ def _page(image: Image.Image, details: Details) -> Page:
         details = replace(details, palette=np.array(image.getpalette(), np.uint8).reshape(-1, 3))
     mode = ("L" if image.mode in ("1", "L", "LA") else "RGB") + ("A" if image.has_transparency_data else "")
     return plain_page(np.array(image if image.mode == mode else image.convert(mode)), details)
+
+
+def page_of_image(image: Image.Image) -> Page:
+    details = details_of(image)
+    if image.mode in ("I", "F") or image.mode.startswith("I;16"):
+        return plain_page(native(np.array(image)), replace(details, bits=None))
+    return _page(image, details)
 
 
 def image_of(page: Page) -> Image.Image:

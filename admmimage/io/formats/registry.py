@@ -6,7 +6,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -72,6 +72,12 @@ def read(path: PathLike, max_pixels: int = 10**9) -> Picture:
             raise Refused(f"it is not a {', '.join(titles)} or {last} file")
         file.seek(0)
         return codec_for(name).read(file, limit)
+
+
+def page_of_pillow(image: Any) -> Page:
+    from .pillow import page_of_image  # late, as the formats are
+
+    return page_of_image(image)
 
 
 def files_read_with(path: Path) -> list[Path]:

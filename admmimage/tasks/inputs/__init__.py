@@ -1,35 +1,58 @@
 """What the user gave, checked and in plain forms: settings, pixels and their units, masks and kernels."""
 
+from .given import Given
 from .grey import copies_of_grey
-from .kernels import STARS, KernelOfFile, given_blur, is_kernel_file, is_measured_from_image, kernel_for
-from .masks import missing_pixels, random_mask
-from .measurements import is_photo
+from .kernels import (
+    STARS,
+    KernelOfFile,
+    channels_with_kernels,
+    given_blur,
+    is_kernel_file,
+    is_measured_from_image,
+    kernel_for,
+    stated_kernel,
+)
+from .masks import equal_to, missing_pixels, random_mask
+from .parts import Part, colour_axis, stated_range
 from .progress import with_progress
 from .settings import Settings
 from .source import Source, Window, is_lazy
-from .units import Interval, Units, converted, extremes, nominal_range, output_type, type_range
+from .survey import Survey, pin_depths
+from .units import Interval, Units, converted, extremes, nominal_range, output_type, shown_range, type_range
+from .windows import Tile, tiles_for
 
 __all__ = [
     "STARS",
+    "Given",
     "Interval",
     "KernelOfFile",
+    "Part",
     "Settings",
     "Source",
+    "Survey",
+    "Tile",
     "Units",
     "Window",
+    "channels_with_kernels",
+    "colour_axis",
     "converted",
     "copies_of_grey",
+    "equal_to",
     "extremes",
     "given_blur",
     "is_kernel_file",
     "is_lazy",
     "is_measured_from_image",
-    "is_photo",
     "kernel_for",
     "missing_pixels",
     "nominal_range",
     "output_type",
+    "pin_depths",
     "random_mask",
+    "shown_range",
+    "stated_kernel",
+    "stated_range",
+    "tiles_for",
     "type_range",
     "with_progress",
 ]

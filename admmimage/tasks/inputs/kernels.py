@@ -33,6 +33,22 @@ def is_kernel_file(psf: Any) -> bool:
     return is_named and os.path.isfile(psf) and not is_field_file(psf) and kernels.optical_values(psf) is None
 
 
+def channels_with_kernels(psf: Any) -> int:
+    return len(kernels.channel_kernels(psf)[0]) if is_kernel_file(psf) else 1
+
+
+def stated_kernel(psf: Any) -> Array | None:
+    """In as many dimensions as it states, before any image is seen. None if it is to be found or computed."""
+    if is_measured_from_image(psf) or kernels.optical_values(psf) is not None:
+        return None
+    if not isinstance(psf, str | os.PathLike):
+        return np.asarray(psf.psf if isinstance(psf, BlurEstimate) else psf)
+    if channels_with_kernels(psf) > 1:
+        return kernels.channel_kernels(psf)[0][0]
+    name, _, numbers = os.fspath(psf).partition(":")
+    return kernels.parse(psf, 2 if name.strip().lower() == "gaussian" and numbers.count(",") < 2 else 3)
+
+
 def kernel_for(psf: Any, shape: Shape) -> Array:
     """A kernel of sum 1 with as many axes as the image has in space, without its empty margins."""
     psf = psf.psf if isinstance(psf, BlurEstimate) else psf

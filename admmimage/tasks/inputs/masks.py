@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ... import checks
+from ... import checks, io
 from ...compute import Array, Shape
 from ...operators import Grid
+from .units import type_range
 
 
 def missing_pixels(mask: Any, grid: Grid) -> Array | None:
@@ -34,6 +35,33 @@ def painted(mask: Array) -> Array:
         colour, alpha = mask[..., :-1], mask[..., -1]
         return alpha != 0 if (alpha == 0).any() else np.asarray(colour.any(axis=-1))
     return np.asarray(mask.any(axis=-1))
+
+
+def painted_pages(mask: io.Picture) -> list[Array]:
+    return [_paint(page) if page.alpha is None else np.dstack([_paint(page), page.alpha]) for page in mask.pages]
+
+
+def _paint(page: io.Page) -> Array:
+    """A mask as it looks. Black is not exactly 0 in a lossy format or in inks, so there only what is bright counts."""
+    is_ink = page.details.colour == "cmyk"
+    if not (is_ink or page.details.jpeg_tables or page.details.coded_bits):
+        return page.pixels
+    brightness = np.atleast_3d(io.rgb_of_cmyk(page.pixels) if is_ink else page.pixels).max(axis=-1)
+    return brightness > max(brightness.max() / 2, type_range(brightness.dtype)[1] / 8)
+
+
+def own_holes(page: io.Page) -> Array | None:
+    """What is not opaque, or else what has the file's value for no data."""
+    if page.alpha is not None:
+        return page.alpha < type_range(page.alpha.dtype)[1]
+    if (value := io.no_data_value(page.details)) is None:
+        return None
+    return np.asarray(np.atleast_3d(equal_to(page.pixels, value)).all(axis=-1))
+
+
+def equal_to(pixels: Array, value: float) -> Array:
+    with np.errstate(over="ignore"):
+        return np.isnan(pixels) if np.isnan(value) else pixels == value
 
 
 def random_mask(shape: Shape, missing: float = 0, scratches: int = 0, hole: int = 0, seed: int = 0) -> Array:

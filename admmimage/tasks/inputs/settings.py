@@ -7,7 +7,7 @@ from typing import Any
 from ... import checks
 from ...solvers import Callback, Solver, method_for
 from ...solvers.splitting import Splitting
-from ..priors import Prior, parse_priors
+from ..priors import TEXTURE, Prior, parse_priors
 
 NOISES = ("auto", "gaussian", "salt-pepper", "impulse", "poisson", "camera", None)
 GAMMAS = 0.25, 4
@@ -37,6 +37,7 @@ class Settings:
     gamma: float | str = "auto"
     strength: float = 1
     tidy: bool | str = "auto"
+    axes: str | None = None
 
     def __post_init__(self) -> None:
         checks.choice("noise", self.noise, NOISES)
@@ -55,14 +56,40 @@ class Settings:
             checks.count("max_iter", self.max_iter)
         if self.data_range is not None:
             checks.interval("data_range", self.data_range)
+        if self.axes is not None:
+            self._check_axes(self.axes)
+        if self.wants_texture and self.task != "inpaint":
+            raise ValueError(f"prior='texture' fills large holes, so it is for inpaint, not for {self.task}")
+        if self.task == "inpaint" and self.noise is None and self.noise_level:
+            object.__setattr__(self, "noise", "gaussian")
         count = len(self.priors or [None])
         if self.weight is not None:
             self.weights(count)
 
+    def _check_axes(self, axes: Any) -> None:
+        if (
+            not isinstance(axes, str)
+            or not axes
+            or set(axes.upper()) - set("TCZYX")
+            or len(set(axes.upper())) < len(axes)
+        ):
+            raise ValueError(f"axes must name each axis once, by T (time), C (channel), Z, Y or X, not {axes!r}")
+        if self.channel_axis != "auto":
+            raise ValueError("give axes or channel_axis, not both: the C of axes is the channel axis")
+
     @cached_property
     def priors(self) -> list[Prior] | None:
-        """None if the task is to choose."""
-        return None if isinstance(self.prior, str) and self.prior in ("auto", "classic") else parse_priors(self.prior)
+        """None if the task is to choose. Patches leave the narrow holes to the classic prior."""
+        is_open = isinstance(self.prior, str) and self.prior in ("auto", "classic", TEXTURE)
+        return None if is_open else parse_priors(self.prior)
+
+    @property
+    def wants_texture(self) -> bool:
+        return isinstance(self.prior, str) and self.prior == TEXTURE
+
+    @property
+    def measures_stars(self) -> bool:
+        return isinstance(self.psf, str) and self.psf == "stars"
 
     @property
     def may_learn(self) -> bool:

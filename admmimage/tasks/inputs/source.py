@@ -17,11 +17,12 @@ def is_lazy(image: Any) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A NumPy or Dask array of pixels, with its holes."""
+    """A NumPy or Dask array of pixels, with its holes. The `hidden` ones will not be seen, and stay as they are."""
 
     pixels: Any
     missing: Array | None
     grid: Grid
+    hidden: Array | None = None
 
     def index(self, window: Window) -> Window:
         axis = self.grid.channel_axis

@@ -1,7 +1,6 @@
 """Between the user's array and the one that models see: (channels, *spatial), on [0, 1], NaN where missing."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +12,9 @@ from ... import checks
 from ...compute import Array, precision
 from ...functions import Denoiser
 from ...operators import Grid
+from ...warning_types import LossWarning, warn
 from .settings import Settings
+from .source import is_lazy
 
 Interval = tuple[float, float]
 
@@ -135,8 +136,10 @@ def output_type(dtype: DTypeLike | None, default: np.dtype[Any]) -> np.dtype[Any
     return chosen
 
 
-def converted(pixels: Array, dtype: np.dtype[Any]) -> Array:
+def converted(pixels: Any, dtype: np.dtype[Any]) -> Any:
     """The same values in another type, rounded and clipped."""
+    if is_lazy(pixels):
+        return pixels.map_blocks(converted, dtype, dtype=dtype)
     if pixels.dtype == dtype or (dtype.kind == "f" and dtype.itemsize > 2):
         return pixels.astype(dtype, copy=False)
     low, high = (-65504.0, 65504.0) if dtype.kind == "f" else type_range(dtype)
@@ -144,7 +147,7 @@ def converted(pixels: Array, dtype: np.dtype[Any]) -> Array:
     if pixels.min() < low - 0.5 or pixels.max() > high + 0.5:
         margin = 0.02 * np.ptp(pixels)
         if lost := np.count_nonzero((pixels < low - margin) | (pixels > high + margin)):
-            warnings.warn(f"{lost} values do not fit in {dtype} and were clipped: use dtype='float32'", stacklevel=5)
+            warn(f"{lost} values do not fit in {dtype} and were clipped: use dtype='float32'", LossWarning)
     # The largest 64-bit integers round up, out of their type.
     clipped = np.clip(pixels, low, high if high < 2**53 else math.nextafter(high, 0))
     return (clipped if dtype.kind == "f" else np.rint(clipped, out=clipped)).astype(dtype)

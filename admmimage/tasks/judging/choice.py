@@ -1,12 +1,11 @@
 """Choosing among the candidate blurs, and doing nothing."""
 
-import warnings
-
 import numpy as np
 
 from ...compute import CAMERA_GAMMA, Array, stage
 from ...estimate.blur import BlurEstimate, Candidate, Candidates, has_gaps, local_sharpness, no_blur
 from ...estimate.shake import CameraPath, Pyramid, far_scale, near_scale
+from ...warning_types import warn
 from .court import LIKELY, MARGIN, Court
 
 _MOVEMENTS = "motion", "shake"
@@ -141,7 +140,7 @@ def best_gamma(pyramid: Pyramid, psf: Array, missing: float) -> float:
         return CAMERA_GAMMA
     # The scene will pass for noise in this kernel's gaps, so the picture will show no rings to be warned of.
     if max(lit, stored) < _RUINOUS and not is_misleading:
-        warnings.warn("a trial restoration rings: the kernel may not be this photo's", stacklevel=2)
+        warn("a trial restoration rings: the kernel may not be this photo's")
     return 1.0
 
 

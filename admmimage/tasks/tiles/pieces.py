@@ -1,6 +1,7 @@
-"""Restoring one piece of a picture, given the diagnosis of the whole."""
+"""Restoring one piece of a picture, by the plan for the whole."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any
@@ -8,13 +9,10 @@ from typing import Any
 import numpy as np
 
 from ...compute import Array, thread_count, thread_limit
-from ...operators import Grid
 from ...solvers import History, State
-from ..diagnosing import Diagnosis
-from ..inputs import Settings, Units, converted
-from ..modelling import solve_piece
-from .survey import pin_depths
-from .windows import Tile
+from ..inputs import Tile, converted, pin_depths
+from ..methods import solve_piece
+from ..plan import Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +21,7 @@ class Facts:
 
     iterations: int
     converged: bool
+    stopped: str
     history: History
     holes: int
     impulses: int
@@ -33,20 +32,26 @@ class Facts:
 class Recipe:
     """All that the pieces of one picture share."""
 
-    found: Diagnosis
-    units: Units
-    settings: Settings
-    dtype: np.dtype[Any]
+    plan: Plan
     threads: int | None = None
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """Of a restored piece. Counts stay floats until their light has been restored."""
+        return self.plan.working_type if self.plan.keeps_light else self.plan.dtype
+
+    def for_workers(self) -> "Recipe":
+        """A worker has one core to give, cannot call back, and may not understand our paths."""
+        return Recipe(replace(self.plan, settings=replace(self.plan.settings, callback=None, psf=None)), threads=1)
 
     def restore_tile(
         self, pixels: Array, missing: Array | None, tile: Tile, depths: Any, place: tuple[int, int]
     ) -> tuple[Array, Facts]:
         with thread_limit(self.threads or thread_count()):
-            given = self.units.to_model(pixels, missing)
-            values = self.found.cleaned(given)
+            given = self.plan.units.to_model(pixels, missing)
+            values = self.plan.cleaned(given)
             if depths:
-                thumbnail = (depths[0][:: self.units.copies] - self.units.zero) / self.units.span
+                thumbnail = (depths[0][:: self.plan.units.copies] - self.plan.units.zero) / self.plan.units.span
                 values = pin_depths(values, thumbnail, depths[1])
             return self.restore(pixels, given, values, tile, place)
 
@@ -54,12 +59,12 @@ class Recipe:
         self, pixels: Array, given: Array, values: Array, tile: Tile, place: tuple[int, int] = (0, 1)
     ) -> tuple[Array, Facts]:
         """`given` is the pixels in the models' units, and `values` is that without its impulses."""
-        model, units, core = self.found.model, self.units, (slice(None), *tile.kept)
+        model, units, core = self.plan.model, self.plan.units, (slice(None), *tile.kept)
         if model.field:
             model = replace(model, field=model.field.within(tile.window))
-        overlay = self.found.overlay(values, tile.window, units.grid.spatial)
+        overlay = self.plan.overlay(values, tile.window, units.grid.spatial)
         scene = values if overlay is None else np.where(overlay, np.nan, values)
-        settings = replace(self.settings, callback=self._callback(values.shape, place))
+        settings = replace(self.plan.settings, callback=self._callback(values.shape, place))
         solution = solve_piece(scene, model, settings, units)
         x, is_cleaned, holes = solution.x[core], values is not given, np.isnan(given[core])
         unseen = values[core] != given[core] if is_cleaned else holes  # NaN differs from everything
@@ -69,16 +74,25 @@ class Recipe:
         elif overlay is not None:
             self._put_back(restored, pixels, tile, ~unseen & overlay[tile.kept])
         light = np.zeros((2, len(x)))
-        if self.settings.noise == "poisson" and not model.is_star_field:  # which keeps each star's own light
+        if self.plan.keeps_light and not model.is_star_field:  # which keeps each star's own light
             light[:] = [(v - model.dark).sum(tuple(range(1, x.ndim)), float, where=~unseen) for v in (values[core], x)]
         filled, replaced = (units.copies * int(np.count_nonzero(marks)) for marks in (holes, unseen))
         return restored, Facts(
-            solution.iterations, solution.converged, solution.history, filled, replaced - filled, light
+            solution.iterations,
+            solution.converged,
+            solution.stopped,
+            solution.history,
+            filled,
+            replaced - filled,
+            light,
         )
 
     def _put_back(self, restored: Array, pixels: Array, tile: Tile, kept: Array) -> None:
         """The pixels that were not to change, bit for bit."""
-        before, after = self.units.grid.channels_first(pixels)[:, *tile.kept], self.units.grid.channels_first(restored)
+        before, after = (
+            self.plan.units.grid.channels_first(pixels)[:, *tile.kept],
+            self.plan.units.grid.channels_first(restored),
+        )
         if before.dtype == after.dtype:
             np.copyto(after, before, where=kept)
         elif kept.any():
@@ -87,18 +101,20 @@ class Recipe:
 
     def _callback(self, shape: tuple[int, ...], place: tuple[int, int]) -> Any:
         """The user's, shown one count of iterations over all stages, and x in the image's layout and units."""
-        callback, counter = self.settings.callback, itertools.count(1)
+        callback, counter = self.plan.settings.callback, itertools.count(1)
         if callback is None:
             return None
 
         def shown(state: State) -> Any:
-            view: Any = SimpleNamespace(answer=lambda: self.units.from_model(state.x[tuple(map(slice, shape))]))
+            view: Any = SimpleNamespace(answer=lambda: self.plan.units.from_model(state.x[tuple(map(slice, shape))]))
             return callback(replace(state, iteration=next(counter), tile=place, running_solver=view))
 
         return shown
 
 
-def with_light(image: Any, light: Array, offset: float, grid: Grid) -> Any:
+def with_light(image: Any, facts: Sequence[Facts], plan: Plan) -> Any:
     """Scale each channel's light above the offset to the data's. A prior takes a little of it away."""
+    light, offset, grid = np.sum([fact.light for fact in facts], axis=0), float(plan.settings.offset), plan.units.grid
     gain = np.divide(light[0], light[1], out=np.ones(light.shape[1]), where=(light > 0).all(axis=0)).astype(image.dtype)
-    return offset + (image - offset) * grid.from_channels_first(gain.reshape(-1, *[1] * len(grid.spatial)))
+    scaled = offset + (image - offset) * grid.from_channels_first(gain.reshape(-1, *[1] * len(grid.spatial)))
+    return converted(scaled.clip(*plan.units.bounds), plan.dtype)

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -11,17 +10,15 @@ import numpy as np
 
 from ...compute import Array, in_order, is_connected, run_all, stage, thread_count, thread_limit
 from ...solvers import State
-from ..inputs import Source, is_lazy
+from ..inputs import Source, Survey, Tile, is_lazy, tiles_for
 from .pieces import Facts, Recipe
-from .survey import Survey
-from .windows import Tile, tiles_for
 
 _MOST_AT_ONCE = 3  # tiles, of up to 0.4 GB each
 
 
 def restore_in_tiles(source: Source, survey: Survey, recipe: Recipe) -> tuple[Any, list[Facts]]:
     """The margins are wide enough for neighbours to agree, so the cores are simply laid side by side."""
-    model = recipe.found.model
+    model = recipe.plan.model
     tiles, counts = tiles_for(source.grid.spatial, model.kernel_shape, 2 if model.is_oversampled else 1)
 
     def call(index: int) -> tuple[Any, ...]:
@@ -29,9 +26,9 @@ def restore_in_tiles(source: Source, survey: Survey, recipe: Recipe) -> tuple[An
         return *source.part(tile.window), tile, survey.depths_in(tile.window), (index, len(tiles))
 
     calls = map(call, range(len(tiles)))
-    callback, is_remote = recipe.settings.callback, is_lazy(source.pixels) or is_connected()
-    if is_remote:  # a worker has one core to give, cannot call back, and may not understand our paths
-        recipe = replace(recipe, settings=replace(recipe.settings, callback=None, psf=None), threads=1)
+    callback, is_remote = recipe.plan.settings.callback, is_lazy(source.pixels) or is_connected()
+    if is_remote:
+        recipe = recipe.for_workers()
     if is_lazy(source.pixels):
         return _as_dask_array(source, recipe, tiles, counts, calls)
 
@@ -56,7 +53,7 @@ def restore_in_tiles(source: Source, survey: Survey, recipe: Recipe) -> tuple[An
 
 def _may_run_side_by_side(recipe: Recipe, dimensions: int) -> bool:
     """Whole tiles keep a few cores busier than slabs do. A volume's are too large, and a user's code may be unsafe."""
-    settings = recipe.settings
+    settings = recipe.plan.settings
     is_ours = settings.callback is None and not callable(settings.prior) and isinstance(settings.solver, str)
     return is_ours and dimensions < 3 and thread_count() <= 2 * _MOST_AT_ONCE
 

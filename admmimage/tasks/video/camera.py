@@ -1,6 +1,5 @@
 """Whether the camera moved, and each frame's view if it did. It must shake about one view: no pans and no cuts."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import pairwise
@@ -8,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...compute import Array, run_all
+from ...warning_types import warn
 from .frames import IN_PLACE, Levels, cell_for, evenly_spread, shrunk, warped
 from .registration import Match, Reference, displacement
 from .start import FEW, median
@@ -66,7 +66,7 @@ class Camera:
     def _warn(self, topic: str, message: str) -> None:
         if topic not in self._told:
             self._told.add(topic)
-            warnings.warn(message, stacklevel=2)
+            warn(message)
 
 
 def _has_moved(frames: Sequence[Array], levels: Levels) -> bool:

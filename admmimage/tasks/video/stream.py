@@ -1,7 +1,6 @@
 """Frames in, frames out, in overlapping windows, so that memory does not grow with the clip."""
 
 import itertools
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -10,6 +9,7 @@ import numpy as np
 
 from ... import checks
 from ...compute import Array, run_all, thread_count
+from ...warning_types import warn
 from ..inputs import converted, type_range
 from .camera import Camera
 from .frames import IN_PLACE, Levels
@@ -88,7 +88,7 @@ class BackgroundStream:
             picture = _in_usual_light(fitted_scene(self._stills, [IN_PLACE] * len(self._stills), plain, None))
         if self._unseen > _NOTABLE:
             share = f"{max(round(100 * self._unseen), 1)}% of the picture"
-            warnings.warn(f"in about {share} the background was never seen twice, so it is a guess", stacklevel=3)
+            warn(f"in about {share} the background was never seen twice, so it is a guess")
         return self._as_given(picture, levels)
 
     def _checked(self, frame: Array) -> Array:

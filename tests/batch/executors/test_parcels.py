@@ -106,7 +106,7 @@ def test_an_ome_set_is_restored_whole(bench, client, has_companion):
 
 def test_tiles_stay_with_a_users_network(bench, client, monkeypatch):
     bench.add("a.png")
-    monkeypatch.setattr("admmimage.tasks.restoring.LARGEST_WHOLE", 100)
+    monkeypatch.setattr("admmimage.tasks.plan.subject.LARGEST_WHOLE", 100)
     shutil.copy(WEIGHTS / "prior.onnx", "mine.onnx")
     bench.run("a.png ours.png --prior learned --noise-level 9 --scheduler there", denoise)
     assert client.tasks == 1

@@ -6,8 +6,8 @@ from skimage import data
 
 import admmimage as ai
 from admmimage.estimate.noise import HotPixels
-from admmimage.tasks import restoring
-from admmimage.tasks.tiles import windows
+from admmimage.tasks.inputs import windows
+from admmimage.tasks.plan import subject
 
 FAULTS = [0, 20, 60], [30, 63, 12], [0, 2, 1]
 
@@ -26,7 +26,7 @@ def test_three_hot_pixels_go(noise):
 
 
 def test_deblurring_in_tiles_does_not_ring_around_them(monkeypatch):
-    monkeypatch.setattr(restoring, "LARGEST_WHOLE", 1000)
+    monkeypatch.setattr(subject, "LARGEST_WHOLE", 1000)
     monkeypatch.setattr(windows, "_TILE_SIDES", (300, 200, 100))
     kernel, sky = ai.psf.gaussian(1.2), np.linspace(0.3, 0.6, 300) * np.ones((60, 1))
     pixels, truth = damaged(sky, kernel, 0.005)

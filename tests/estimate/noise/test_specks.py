@@ -4,8 +4,8 @@ from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 import admmimage as ai
-from admmimage.tasks import restoring
-from admmimage.tasks.tiles import windows
+from admmimage.tasks.inputs import windows
+from admmimage.tasks.plan import subject
 
 
 def page(size):
@@ -45,7 +45,7 @@ def test_a_dither_on_a_dirty_page_stays():
 
 
 def test_white_print_in_tiles(monkeypatch):
-    monkeypatch.setattr(restoring, "LARGEST_WHOLE", 1000)
+    monkeypatch.setattr(subject, "LARGEST_WHOLE", 1000)
     monkeypatch.setattr(windows, "_TILE_SIDES", (300, 200, 100))
     clean = ~page(24)
     result = ai.denoise(255 * dirtied(clean).astype(np.uint8))

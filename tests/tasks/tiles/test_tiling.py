@@ -8,9 +8,8 @@ from scenes import damaged, photo, psnr
 
 import admmimage as ai
 from admmimage.compute import connected, thread_limit
-from admmimage.tasks import restoring
-from admmimage.tasks.diagnosing import diagnosis
-from admmimage.tasks.tiles import windows
+from admmimage.tasks.inputs import windows
+from admmimage.tasks.plan import method, subject
 
 BLUR = ai.psf.gaussian(1.5)
 
@@ -24,7 +23,7 @@ def cut_up(monkeypatch):
     """Call it, and small pictures are tiled as large ones are."""
 
     def shrink():
-        monkeypatch.setattr(restoring, "LARGEST_WHOLE", 1000)
+        monkeypatch.setattr(subject, "LARGEST_WHOLE", 1000)
         monkeypatch.setattr(windows, "_TILE_SIDES", (300, 200, 100))
 
     return shrink
@@ -45,7 +44,7 @@ def test_cores_cover_everything_once(shape):
     [("camera", BLUR, {}), ("astronaut", ai.psf.motion(11, 30), {}), ("camera", BLUR, {"noise": "poisson"})],
 )
 def test_tiles_leave_no_seam(cut_up, monkeypatch, name, kernel, keywords):
-    monkeypatch.setattr(diagnosis, "_PIXELS_FOR_VIEWS", 0)  # the steps that a large picture gets
+    monkeypatch.setattr(method, "_PIXELS_FOR_VIEWS", 0)  # the steps that a large picture gets
     pixels, truth = damaged(scene(name), kernel, 0.01, 0 if keywords else 0.3)
     whole, seen = ai.deblur(pixels, kernel, **keywords, dtype="float32"), set()
     cut_up()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from admmimage.operators import Frame
-from admmimage.tasks.tiles.windows import tiles_for
+from admmimage.tasks.inputs.windows import tiles_for
 
 
 @pytest.mark.parametrize("kernel", [(9, 9, 9), (17, 33, 33), (17, 83, 83), (64, 64, 64)])

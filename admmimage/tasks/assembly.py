@@ -1,0 +1,131 @@
+"""Putting the restored parts together, with the account of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..compute import Array
+from ..operators import Grid
+from .inputs import Part, Settings, Source, is_lazy
+from .outputs import Piece, Provenance, Restoration, place
+from .plan import Layout, Plan
+from .tiles import Facts
+
+_WORST_FIRST = "callback", "max_iter", "steps", "tolerance"
+
+
+def restoration_of(restored: Any, pixels: Any, plan: Plan, facts: Sequence[Facts]) -> Restoration:
+    """Of one part, from the facts of its tiles."""
+    slowest, values = max(facts, key=lambda fact: fact.iterations), {name: c.value for name, c in plan.choices.items()}
+    return Restoration(
+        image=restored,
+        psf=plan.model.psf,
+        blur=plan.blur.description,
+        noise=values["noise"],
+        noise_level=values["noise_level"],
+        impulses=sum(fact.impulses for fact in facts) / pixels.size,
+        weight=values["weight"],
+        iterations=slowest.iterations,
+        converged=all(fact.converged for fact in facts),
+        history=slowest.history,
+        before=pixels,
+        grid=plan.units.grid,
+        holes=sum(fact.holes for fact in facts) / pixels.size,
+        prior="classic" if plan.settings.wants_texture else values["prior"],
+        gamma=plan.model.tones.gamma,
+        strength=float(plan.settings.strength),
+        kernels=plan.blur.kernels,
+        tidy=plan.tidied,
+        stopped=min((fact.stopped for fact in facts), key=_WORST_FIRST.index),
+        choices=plan.choices,
+    )
+
+
+def merged(results: Sequence[Restoration], **fields: Any) -> Restoration:
+    """The findings of the first, the shares of them all, and the run of the slowest."""
+    slowest, sizes = max(results, key=lambda result: result.iterations), [result.before.size for result in results]
+    return replace(
+        results[0],
+        impulses=float(np.average([result.impulses for result in results], weights=sizes)),
+        holes=float(np.average([result.holes for result in results], weights=sizes)),
+        iterations=slowest.iterations,
+        history=slowest.history,
+        converged=all(result.converged for result in results),
+        stopped=min((result.stopped for result in results), key=_WORST_FIRST.index),
+        **fields,
+    )
+
+
+def piece_of(part: Part, plan: Plan) -> Piece:
+    return Piece(
+        part, plan.model.psf, plan.blur.kernels, plan.model.tones.gamma, plan.units.shown, plan.settings.boundary
+    )
+
+
+class Assembly:
+    """Takes the parts as they are done, so that their pixels are held only once."""
+
+    def __init__(self, layout: Layout, settings: Settings) -> None:
+        self._layout, self._settings, self._given = layout, settings, layout.given
+        self._restored: Any = None
+        self._pieces: list[Piece] = []
+        self._by_page: dict[str, list[Restoration]] = {}
+
+    def add(self, part: Part, source: Source, plan: Plan, result: Restoration) -> None:
+        piece, pixels = piece_of(part, plan), result.image
+        if not is_lazy(pixels):
+            if plan.blanks.are_kept and (blanks := plan.blanks.marks(source.pixels)) is not None and blanks.any():
+                piece = replace(piece, blanks=blanks, fills=pixels[blanks])
+            plan.blanks.put_back(pixels, source)
+        if source.hidden is not None:
+            hidden = np.count_nonzero(source.hidden) / source.hidden.size
+            result = replace(result, holes=max(round((result.holes - hidden) * pixels.size), 0) / pixels.size)
+        if part.index == () and not part.within:
+            self._restored = pixels
+        else:
+            if self._restored is None:
+                self._restored = _copy(
+                    self._given.pixels, pixels.dtype if pixels.dtype != source.pixels.dtype else None
+                )
+            place(self._restored, part, np.asarray(pixels))
+        self._pieces.append(piece)
+        self._by_page.setdefault(repr(part.index), []).append(replace(result, image=np.empty(0)))
+
+    def result(self) -> Restoration:
+        given, restored = self._given, self._restored
+        if is_lazy(given.pixels) and not is_lazy(restored):  # it was small enough to be restored whole
+            import dask.array
+
+            restored = dask.array.from_array(restored, given.pixels.chunks)
+        order = sorted((part for parts in self._layout.series for part in parts), key=_position)
+        pages = [
+            self._page(part) for part in {repr(p.index): p for p in order}.values() if repr(part.index) in self._by_page
+        ]
+        is_type_given = self._settings.dtype is not None
+        origin = Provenance(self._settings.task, given, restored, self._pieces, self._layout.axes, is_type_given)
+        whole = pages[0] if len(pages) == 1 else merged(pages)
+        return replace(whole, image=given.like_the_input(restored), pages=tuple(pages), provenance=origin)
+
+    def _page(self, part: Part) -> Restoration:
+        results, image = self._by_page[repr(part.index)], part.whole_of(self._restored)
+        if len(results) == 1 and results[0].before.shape == image.shape:
+            return replace(results[0], image=image)
+        grid = Grid.of(image.shape, part.channel_axis)
+        return merged(results, image=image, before=part.whole_of(self._given.pixels), grid=grid)
+
+
+def _position(part: Part) -> tuple[Any, ...]:
+    return part.page, *(step for step in (part.index if isinstance(part.index, tuple) else ()) if isinstance(step, int))
+
+
+def _copy(pixels: Any, dtype: np.dtype[Any] | None) -> Array:
+    """Of an array, or of an array of arrays. What no part covers stays as it was."""
+    if pixels.dtype != object:
+        with np.errstate(invalid="ignore"):
+            return np.array(pixels, dtype)
+    pages = np.empty(len(pixels), object)
+    for index, page in enumerate(pixels):
+        pages[index] = _copy(page, dtype)
+    return pages

@@ -1,0 +1,165 @@
+"""The front door: whatever a user passes as an image, as pixels and what is said of them."""
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ... import io
+from ...compute import Array
+from .masks import own_holes, painted_pages
+from .source import is_lazy
+
+_LETTER_OF_NAME = {
+    name: letter
+    for letter, names in {
+        "T": "t time times frame frames",
+        "C": "c ch channel channels band bands color colour rgb s",
+        "Z": "z depth plane slice",
+        "Y": "y row rows lat latitude",
+        "X": "x col column columns lon longitude",
+    }.items()
+    for name in names.split()
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """`pixels` is a NumPy or Dask array. For a file of several pages its first axis runs over them, and `mask` and
+    `transparent` then hold an array or None for each; so does `pixels`, if the pages differ in size or type.
+
+    `named_axes` are the letters of a DataArray's dimensions, and `labelled` is that array.
+    """
+
+    pixels: Any
+    mask: Any = None
+    transparent: Array | None = None
+    picture: io.Picture | None = None
+    named_axes: str | None = None
+    labelled: Any = None
+    fills_transparency: bool = False
+
+    @classmethod
+    def of(cls, image: Any, mask: Any = None, task: str = "") -> "Given":
+        if picture := _picture_of(image):
+            return cls._of_picture(picture, mask, task == "inpaint" and mask is None)
+        labelled = image if _is_instance(image, "xarray", "DataArray") else None
+        pixels = _as_array(image if labelled is None else labelled.data)
+        if marks := _picture_of(mask):
+            pages = painted_pages(marks)
+            mask = pages[0] if len(pages) == 1 else np.stack(pages)
+        elif labelled is not None and _is_instance(mask, "xarray", "DataArray"):
+            mask = mask.broadcast_like(labelled).transpose(*labelled.dims).data != 0
+        return cls(pixels, mask, named_axes=None if labelled is None else _letters_of(labelled.dims), labelled=labelled)
+
+    @classmethod
+    def _of_picture(cls, picture: io.Picture, mask: Any, fills_transparency: bool) -> "Given":
+        pages = picture.pages
+        if not pages:
+            raise ValueError("the picture has no pages")
+        masks = [own_holes(page) for page in pages] if fills_transparency else _mask_of_each(picture, mask)
+        # A page that is wholly transparent would have nothing to restore, so its pixels count.
+        clear = [page.alpha == 0 if page.alpha is not None and page.alpha.any() else None for page in pages]
+        if len(pages) == 1:
+            return cls(pages[0].pixels, masks[0], clear[0], picture, fills_transparency=fills_transparency)
+        if len({(page.pixels.shape, page.pixels.dtype) for page in pages}) > 1:
+            pixels = _listed([page.pixels for page in pages])
+        else:
+            picture = picture.with_pixels(pixels := picture.pixels)  # views, so that the pages are not held twice
+        return cls(pixels, _listed(masks), _listed(clear), picture, fills_transparency=fills_transparency)
+
+    def like_the_input(self, pixels: Any) -> Any:
+        """The result's pixels as a DataArray if the input was one, and as a list if its pages differ."""
+        if self.labelled is not None:
+            return self.labelled.copy(data=pixels, deep=False)
+        return list(pixels) if pixels.dtype == object else pixels.reshape(self.shape_as_given)
+
+    @property
+    def shape_as_given(self) -> tuple[int, ...]:
+        if self.picture is None:
+            return tuple(self.pixels.shape)
+        count, page = len(self.picture.pages), self.picture.pages[0].pixels.shape
+        return (count, *page) if count > 1 else page
+
+    def as_one_array(self, dimensions: int) -> "Given":
+        """A file's pages along as many of its own axes as give this number of dimensions, with marks of that shape."""
+        if self.picture is None or len(self.picture.pages) == 1:
+            return self
+        pixels, stated = self.picture.pixels if self.pixels.dtype == object else self.pixels, io.page_axes(self.picture)
+        shape = (*stated.values(), *pixels.shape[1:])
+        shape = shape if stated and len(shape) == dimensions else pixels.shape
+        mask, transparent = (_of_shape(marks, pixels.shape, shape) for marks in (self.mask, self.transparent))
+        return replace(self, pixels=pixels.reshape(shape), mask=mask, transparent=transparent)
+
+
+def _is_instance(thing: Any, module: str, name: str) -> bool:
+    """Without importing the library: whoever has one of its objects has done so."""
+    return module in sys.modules and isinstance(thing, getattr(sys.modules[module], name))
+
+
+def _picture_of(image: Any) -> io.Picture | None:
+    if isinstance(image, str | os.PathLike):
+        return io.read(image)
+    if _is_instance(image, "PIL.Image", "Image"):
+        return io.picture_of_pillow(image)
+    return image if isinstance(image, io.Picture) else None
+
+
+def _as_array(image: Any) -> Any:
+    kinds = "an array of real numbers, a path, a Picture, a Pillow image or a DataArray"
+    try:
+        pixels = image if is_lazy(image) or np.ma.is_masked(image) else np.asarray(image)
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise ValueError(
+            f"the image must be {kinds}, and this {type(image).__name__} makes no array: {error}"
+        ) from None
+    if pixels.dtype.kind not in "buif":
+        found = f"of {pixels.dtype}" if pixels.ndim else f"a {type(image).__name__}"
+        raise TypeError(f"the image must be {kinds}, not {found}")
+    if any(side != side for side in pixels.shape):
+        raise ValueError("the sizes of the image's chunks are unknown: call compute_chunk_sizes() first")
+    if not pixels.size:
+        raise ValueError(f"the image is empty: its shape is {pixels.shape}")
+    return pixels
+
+
+def _letters_of(dimensions: Sequence[Any]) -> str | None:
+    """None unless each name is a usual one."""
+    letters = [_LETTER_OF_NAME.get(str(name).lower(), "") for name in dimensions]
+    return "".join(letters) if all(letters) and len(set(letters)) == len(letters) else None
+
+
+def _mask_of_each(picture: io.Picture, mask: Any) -> list[Any]:
+    count, page = len(picture.pages), picture.pages[0].pixels
+    if marks := _picture_of(mask):
+        masks = painted_pages(marks)
+    else:
+        is_stack = count > 1 and mask is not None and np.shape(mask)[:3] == (count, *page.shape[:2])
+        masks = list(mask) if is_stack else [mask]
+    if len(masks) not in (1, count):
+        raise ValueError(f"the mask has {len(masks)} pages, but the image has {count}")
+    return masks * (count // len(masks))
+
+
+def _listed(arrays: Sequence[Array | None]) -> Any:
+    """An array of arrays, which can be indexed as a stack of them is. None if there are none."""
+    if all(array is None for array in arrays):
+        return None
+    listed = np.empty(len(arrays), object)
+    for index, array in enumerate(arrays):
+        listed[index] = array
+    return listed
+
+
+def _of_shape(listed: Array | None, pages: tuple[int, ...], shape: tuple[int, ...]) -> Array | None:
+    if listed is None:
+        return None
+    marks = np.zeros(pages, bool)
+    for whole, page in zip(marks, listed, strict=True):
+        if page is not None:
+            spatial = np.asarray(page).any(axis=-1) if np.ndim(page) == 3 else np.asarray(page)
+            whole.T[...] = spatial.T != 0
+    return marks.reshape(shape)

@@ -1,0 +1,21 @@
+"""What a still-image task returns, and what can be made of that: a file, a figure, a residual."""
+
+from .choice import Choice, as_given
+from .pieces import Piece, Provenance, place
+from .plotting import check_figure_output, kernel_chart, viewable
+from .result import Restoration, figure_of
+from .saving import write_picture
+
+__all__ = [
+    "Choice",
+    "Piece",
+    "Provenance",
+    "Restoration",
+    "as_given",
+    "check_figure_output",
+    "figure_of",
+    "kernel_chart",
+    "place",
+    "viewable",
+    "write_picture",
+]

@@ -1,0 +1,92 @@
+"""The figure behind `Restoration.plot`."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from ...compute import Array
+from ...io import check_extension, check_writable, whole_file
+from ...operators import Grid
+from ...solvers import History
+
+_FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+
+
+def check_figure_output(path: str | os.PathLike[str]) -> None:
+    check_extension(path, _FORMATS, "a figure's name must end in one of")
+    check_writable(path)
+
+
+def viewable(
+    pixels: Array, grid: Grid, limits: tuple[float, float], longest: int = 1200, is_ink: bool = False
+) -> Array:
+    """Values on [0, 1] of shape (length,), (height, width) or (height, width, 3). A volume gives its middle plane.
+    If the values are CMYK, `limits` are no ink and full ink."""
+    planes = grid.channels_first(pixels)
+    if planes.ndim == 4:
+        planes = planes[:, planes.shape[1] // 2]
+    step = -(-max(planes.shape[1:]) // longest) if planes.ndim == 3 else 1
+    planes = np.asarray(planes[:, ::step, ::step] if planes.ndim == 3 else planes, np.float64)
+    if is_ink:
+        light = (1 - planes / limits[1]).clip(0, 1)
+        planes, limits = light[:3] * light[3], (0, 1)
+    shown = np.moveaxis(planes[:3], 0, -1) if planes.ndim == 3 and len(planes) in (3, 4) else planes.mean(axis=0)
+    return np.nan_to_num((shown - limits[0]) / (limits[1] - limits[0] or 1)).clip(0, 1)
+
+
+def kernel_chart(psf: Array, kernels: Array | None) -> Array:
+    """The kernel; or, if it varies, nine from all over the frame, laid out as they are there."""
+    if kernels is None:
+        return psf
+    rows, columns = (np.unique([0, count // 2, count - 1]) for count in kernels.shape[:2])
+    return np.block([[kernel / kernel.max() for kernel in row[columns]] for row in kernels[rows]])
+
+
+def summary_figure(
+    before: Array,
+    after: Array,
+    grid: Grid,
+    psf: Array,
+    history: History,
+    caption: str,
+    path: str | os.PathLike[str] | None,
+    ink_range: tuple[float, float] | None,
+) -> Any:
+    if path is None:  # only pyplot's figures can be shown, but pyplot keeps them alive and may open a window
+        from matplotlib.pyplot import figure as new_figure
+    else:
+        from matplotlib.figure import Figure as new_figure  # type: ignore[assignment]
+
+        check_figure_output(path)
+    is_ink = ink_range is not None
+    limits = ink_range or (float(np.nanmin(after)), float(np.nanmax(after)))
+    pictures = {
+        "Before": viewable(before, grid, limits, is_ink=is_ink),
+        "After": viewable(after, grid, limits, is_ink=is_ink),
+    }
+    if psf.size > 1:
+        pictures["Kernel"] = viewable(psf, Grid(psf.shape, None), (0, psf.max()))
+    # A line needs two points, and a logarithmic axis has no zero.
+    residuals = {name: history[name] for name in ("primal", "dual") if (history[name] > 0).sum() > 1}
+    small = [*list(pictures)[2:], *(["Residuals"] if residuals else [])]
+    rows: Any = [["Before", "After", title] for title in small] or [["Before", "After"]]
+    figure = new_figure(figsize=(13, 5.2), layout="constrained")
+    panels = figure.subplot_mosaic(rows, width_ratios=[5, 5, 3][: len(rows[0])])
+    for title, picture in pictures.items():
+        if picture.ndim == 1:
+            panels[title].plot(picture)
+        else:
+            panels[title].imshow(picture, cmap="gray", vmin=0, vmax=1)
+            panels[title].set_axis_off()
+        panels[title].set_title(title)
+    for name, values in residuals.items():
+        panels["Residuals"].plot(np.arange(1, len(values) + 1), np.where(values > 0, values, np.nan), label=name)
+    if residuals:
+        panels["Residuals"].set(title="Relative residuals", xlabel="iteration", yscale="log")
+        panels["Residuals"].legend()
+    figure.suptitle(caption, parse_math=False, wrap=True)
+    if path is not None:
+        with whole_file(path) as temporary:
+            figure.savefig(temporary, dpi=110)
+    return figure

@@ -1,0 +1,70 @@
+"""The kernel, and the gamma under which it blurred."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...compute import Array, Shape
+from ...estimate import Stars
+from ...estimate.blur import BlurEstimate, round_blur
+from ...estimate.shake import Pyramid
+from ..inputs import STARS, Settings, Window, given_blur, is_measured_from_image, kernel_for
+from ..judging import best_blur, best_gamma
+from ..methods import Model
+from ..outputs import Choice, as_given
+
+_SMALLEST_FOR_TRIALS = 64  # pixels a side
+
+
+def known_blur(settings: Settings, shape: Shape, stars: Stars | None) -> tuple[BlurEstimate | None, str]:
+    """The kernel if it needs no search, and what was done to tidy it."""
+    if settings.task != "deblur":
+        return BlurEstimate(np.ones((1,) * len(shape)), "given", 1.0, "", 1.0), ""
+    if not is_measured_from_image(settings.psf):
+        return given_blur(settings.psf, shape, settings.tidy, settings.spacing)
+    if stars is None or settings.psf not in (None, STARS):
+        return None, ""
+    words = f"measured from {stars.count} star{'s' * (stars.count > 1)}, {stars.width:.2g} pixels wide"
+    return BlurEstimate(kernel_for(stars.psf, shape), STARS, stars.count / (stars.count + 1), words, 1.0), ""
+
+
+def blur_and_gamma(
+    known: BlurEstimate | None,
+    plain: Callable[[Window | None], Array],
+    shape: Shape,
+    model: Model,
+    settings: Settings,
+    is_camera: bool,
+) -> BlurEstimate:
+    """Finds whichever of the two is not known. `plain` gives a window, or the sample, without its impulses."""
+    if known and known.gamma is not None and settings.gamma == "auto":
+        return known
+    gamma = float(settings.gamma) if settings.gamma != "auto" else None if is_camera else 1.0
+    if len(shape) != 2 or min(shape) < _SMALLEST_FOR_TRIALS or (known and (gamma or known.psf.size == 1)):
+        return replace(known or round_blur(plain(None), settings.psf, model.spacing), gamma=gamma or 1.0)
+    pyramid = Pyramid(shape, lambda window: model.tones.shown(plain(window)))
+    if known:
+        return replace(known, gamma=best_gamma(pyramid, known.psf, float(np.isnan(plain(None)).mean())))
+    return best_blur(pyramid, settings.psf, gamma, model.spacing, is_camera=is_camera)
+
+
+def blur_choice(blur: BlurEstimate, settings: Settings) -> Choice:
+    if not is_measured_from_image(settings.psf):
+        return as_given(blur.description)
+    if blur.psf.size == 1:
+        return Choice(None, "pixels", blur.description)
+    among = "of all kinds" if settings.psf is None else f"of the kind {settings.psf!r}"
+    return Choice(blur.description, "pixels", f"the best kernel {among}, with a confidence of {blur.confidence:.2f}")
+
+
+def gamma_choice(gamma: float, settings: Settings, is_hinted: bool, was_tried: bool) -> Choice:
+    if is_hinted:
+        return Choice(gamma, "file", "a measurement's values are light")
+    if settings.gamma != "auto":
+        return as_given(gamma)
+    if was_tried:
+        return Choice(
+            gamma, "pixels", "trial restorations did better in " + ("stored values", "linear light")[gamma != 1]
+        )
+    return Choice(gamma, "default", "only a blurred photo under the learned prior is tried in linear light")

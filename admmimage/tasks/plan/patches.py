@@ -1,0 +1,51 @@
+"""Which holes are filled with patches of their surroundings, and not by the prior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...compute import Array
+from ..inputs import Settings, Source
+from ..methods import Hole, large_holes
+from ..outputs import Choice
+
+# In pixels. The other priors carry edges and texture across about ten, and leave a visible smear at twice that.
+_WIDTH_IF_ASKED, _WIDTH_IF_AUTO = 9, 21
+
+
+def choose_patch_width(settings: Settings, is_photo: bool, dimensions: int) -> Choice:
+    if settings.wants_texture and dimensions != 2:
+        raise ValueError(f"prior='texture' needs an image with 2 dimensions in space, not {dimensions}")
+    if settings.wants_texture:
+        return Choice(_WIDTH_IF_ASKED, "user", "holes of this width get patches, as prior='texture' asks")
+    if is_photo and settings.may_learn:
+        return Choice(_WIDTH_IF_AUTO, "pixels", "in a photo, holes of this width get patches of their surroundings")
+    return Choice(None, "default", "texture is invented only in photos, and only if the prior is left open")
+
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    """The large `holes` of one part. `unfilled` marks them and what is hidden, and `missing` all its holes."""
+
+    holes: list[Hole]
+    unfilled: Array
+    missing: Array
+
+    @classmethod
+    def of(cls, source: Source, width: int) -> "Patches":
+        grid, missing = source.grid, np.zeros((1, *source.grid.spatial), bool)
+        if source.missing is not None:
+            missing = grid.channels_first(source.missing)
+        if source.pixels.dtype.kind == "f":
+            missing = missing | grid.channels_first(np.asarray(np.isnan(source.pixels)))
+        unfilled = np.zeros(grid.spatial, bool)
+        if source.hidden is not None:
+            unfilled |= grid.channels_first(source.hidden).any(axis=0)
+        holes = large_holes(~unfilled & missing.all(axis=0), unfilled, width)
+        for hole in holes:
+            unfilled[hole.window] |= hole.pixels
+        return cls(holes, unfilled, missing)
+
+    @property
+    def leave_holes(self) -> bool:
+        return bool((self.missing.any(axis=0) & ~self.unfilled).any())

@@ -1,0 +1,201 @@
+"""From an image to one plan for each series of parts: first the impulses, then the blur, the noise and the prior."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...compute import Array, Shape, precision
+from ...estimate import contrast, never_blurred
+from ...estimate.blur import BlurEstimate
+from ...estimate.noise import Specks, is_bilevel
+from ...operators import checked_spacing
+from ..inputs import Interval, Settings, Units, Window, output_type
+from ..methods import KernelField, Model, Tones
+from ..outputs import Choice, as_given
+from .axes import Layout
+from .blanks import Blanks
+from .blur import blur_and_gamma, blur_choice, gamma_choice, known_blur
+from .content import choose_content
+from .impulses import Cleaning, first_cleaning, wants_specks_removed, without_outliers
+from .method import method_choice, with_method
+from .noise import noise_choices, with_highlights, with_noise
+from .patches import choose_patch_width
+from .prior import classic_prior, first_priors, prior_choice
+from .stars import choose_star_field, find_stars
+from .subject import Subject
+from .unused import warn_of_unused
+from .weight import doubt_of, kernel_error, weight_choice, with_weights
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """All that the pieces of one series share. It holds no pixels, so that it can be sent to other processes."""
+
+    model: Model
+    blur: BlurEstimate
+    tidied: str
+    cleaning: Cleaning
+    blanks: Blanks
+    units: Units
+    stored_type: np.dtype[Any]
+    settings: Settings
+    choices: dict[str, Choice]
+
+    @property
+    def working_type(self) -> np.dtype[Any]:
+        return precision(self.stored_type)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The result's. Restored counts outgrow integers."""
+        return output_type(self.settings.dtype, self.working_type if self.keeps_light else self.stored_type)
+
+    @property
+    def is_photo(self) -> bool:
+        return bool(self.choices["content"].value == "photo")
+
+    @property
+    def keeps_light(self) -> bool:
+        """Whether the sum of the counts is to be kept."""
+        return self.settings.noise == "poisson"
+
+    def admitting(self, own: Interval) -> "Plan":
+        """For a part with these extremes. Bounds that came from a sample of other parts must not clip it."""
+        if np.isinf(own).any():
+            raise ValueError("the image contains infinite values")
+        low, high = self.units.bounds
+        is_given = self.settings.data_range is not None or not isinstance(self.settings.bounds, str)
+        if is_given or (low <= own[0] and own[1] <= high):
+            return self
+        bounds = low if low <= own[0] else -math.inf, high if own[1] <= high else math.inf
+        units = replace(self.units, bounds=bounds)
+        least, most = units.levels(bounds)
+        widened = min(self.model.bounds[0], least), max(self.model.bounds[1], most)
+        model = replace(self.model, bounds=widened, ceiling=most)
+        return replace(self, model=model, units=units)
+
+    def cleaned(self, values: Array) -> Array:
+        return self.cleaning.applied(values, self.model.psf)
+
+    def overlay(self, values: Array, window: Window, shape: Shape) -> Array | None:
+        """The pixels of a window that were never blurred, if there are any."""
+        model, tones = self.model, self.model.tones
+        if not (
+            self.is_photo and model.psf.size > 1 and self.settings.weight is None and self.settings.boundary == "open"
+        ):
+            return None
+        at_border = [(part.start == 0, part.stop == side) for part, side in zip(window, shape, strict=True)]
+        return never_blurred(tones.shown(values), model.psf, tones.gamma, model.level / tones.span, at_border)
+
+
+class Planned(NamedTuple):
+    """`values` is `plan.cleaned(subject.sample)`, which can be costly."""
+
+    subject: Subject
+    plan: Plan
+    values: Array
+
+
+def make_plan(layout: Layout, settings: Settings) -> Iterator[Planned]:
+    """One series at a time, so that only one sample is held. Those that are wholly blank get none."""
+    is_blank = True
+    for parts in layout.series:
+        if subject := Subject.of(layout.given, parts, settings):
+            planned, is_blank = plan_for(subject, layout), False
+            warn_of_unused(planned.plan.model, subject.settings)
+            yield planned
+    if is_blank:
+        raise ValueError("all its pixels are blank")
+
+
+def plan_for(subject: Subject, layout: Layout) -> Planned:
+    sample, units, settings, shape = subject.sample, subject.units, subject.settings, subject.units.grid.spatial
+    content = choose_content(subject)
+    is_photo = content.value == "photo"
+    stars = find_stars(sample, settings, is_photo)
+    star_field = choose_star_field(stars, settings, len(shape))
+    model = _unblurred_model(units, settings, is_photo)
+    is_camera = is_photo and bool(model.priors and model.priors[0].network) and settings.weight is None
+    blur, tidied = known_blur(settings, shape, stars)
+    if blur and wants_specks_removed(settings) and is_bilevel(sample):
+        # Pure black and white has no noise but its specks, and a dither must not be taken for any.
+        cleaning = Cleaning(specks=Specks.fitted(sample))
+        model = replace(model, fidelity="exact", priors=[], contrast=contrast(sample) or 1.0)
+        values = cleaning.applied(sample, model.psf)
+    else:
+        model = replace(model, is_star_field=star_field.value)
+        model, blur, cleaning, values = _damage(subject, model, blur, stars is not None, is_camera)
+
+    model = replace(model, priors=model.priors or [classic_prior(model, settings)])
+    model = with_weights(model, len(values), units, settings, kernel_error(blur))
+    model = with_method(model, values, shape, settings, is_large_photo=is_camera and subject.survey is not None)
+    prior = prior_choice(model, settings, content, "prior" in subject.hints)
+    choices = {"axes": layout.choice, **subject.choices, "content": content, "stars": star_field}
+    if settings.task == "deblur":
+        choices["psf"] = blur_choice(blur, settings)
+        choices["gamma"] = gamma_choice(
+            model.tones.gamma, settings, "gamma" in subject.hints, is_camera and blur.psf.size > 1
+        )
+    choices["boundary"] = (
+        Choice("open", "default", "the scene goes on past the frame")
+        if settings.boundary == "open"
+        else as_given("periodic")
+    )
+    choices |= noise_choices(model, cleaning, units, settings)
+    choices |= {"prior": prior, "weight": weight_choice(model, units, settings)}
+    if settings.task == "inpaint":
+        choices["patches"] = choose_patch_width(settings, is_photo, len(shape))
+    choices["method"] = method_choice(model, values, prior)
+    dtype = subject.source.pixels.dtype
+    return Planned(
+        subject, Plan(model, blur, tidied, cleaning, subject.blanks, units, dtype, settings, choices), values
+    )
+
+
+def _unblurred_model(units: Units, settings: Settings, is_photo: bool) -> Model:
+    """What is known before the damage is."""
+    dimensions, bounds = len(units.grid.spatial), units.levels(units.bounds)
+    steps = checked_spacing(settings.spacing, dimensions)
+    spacing, tones = tuple(step / min(steps) for step in steps), Tones(*units.levels(units.shown))
+    priors = first_priors(settings, is_photo, dimensions)
+    return Model(
+        np.ones((1,) * dimensions), "squares", priors, [], bounds, spacing, 1.0, tones=tones, ceiling=bounds[1]
+    )
+
+
+def _damage(
+    subject: Subject, model: Model, known: BlurEstimate | None, has_stars: bool, is_camera: bool
+) -> tuple[Model, BlurEstimate, Cleaning, Array]:
+    """The model with its blur and its noise, how to find the impulses, and the sample without them."""
+    sample, units, settings, shape = subject.sample, subject.units, subject.settings, subject.units.grid.spatial
+    cleaning, values, has_outliers = first_cleaning(
+        sample, known.psf if known else model.psf, units, settings, has_stars
+    )
+    model = replace(model, contrast=contrast(values) or 1.0)
+
+    def plain(window: Window | None) -> Array:
+        if window is None or subject.is_whole:
+            part = values if window is None else values[:, *window]
+        else:
+            part = cleaning.applied(subject.read(window), model.psf)
+        return without_outliers(part, model)[1] if has_outliers else part
+
+    blur = blur_and_gamma(known, plain, shape, model, settings, is_camera)
+    if known is None and blur.psf.size > 1:
+        values = cleaning.applied(sample, blur.psf)
+    gamma = blur.gamma if blur.gamma and blur.psf.size > 1 else 1.0
+    model = replace(model, psf=blur.psf, tones=replace(model.tones, gamma=gamma))
+    if has_outliers:
+        outliers, values = without_outliers(values, model)
+        cleaning, model = replace(cleaning, outliers=outliers), replace(model, contrast=contrast(values) or 1.0)
+
+    if settings.noise == "impulse" and not settings.refines_outliers:
+        model = replace(model, fidelity="outliers")
+    else:
+        has_impulses = bool(cleaning.impulses or cleaning.outliers)
+        model = with_highlights(with_noise(model, values, units, settings, has_impulses), values)
+    field = None if blur.kernels is None else KernelField.over(shape, blur.kernels)
+    return replace(model, field=field, doubt=doubt_of(blur)), blur, cleaning, values

@@ -1,0 +1,38 @@
+"""The prior. Until the damage is known there is only the user's or the learned one; the classic ones come after."""
+
+import os
+
+from ...estimate import spreads_in_depth
+from ...estimate.blur import keeps_fine_detail
+from ..inputs import Settings
+from ..methods import Model
+from ..outputs import Choice, as_given
+from ..priors import EDGES_AND_RAMPS, LEARNED, PRIORS, SLIDING_DCT, Prior
+
+
+def first_priors(settings: Settings, is_photo: bool, dimensions: int) -> list[Prior]:
+    priors = settings.priors or ([LEARNED] if is_photo and settings.may_learn else [])
+    if priors and priors[0].network and dimensions != 2:
+        raise ValueError(f"a network needs an image with 2 dimensions in space, not {dimensions}: use prior='classic'")
+    return priors
+
+
+def classic_prior(model: Model, settings: Settings) -> Prior:
+    psf = model.psf
+    if settings.uses_denoiser and model.fidelity != "outliers" and (psf.size == 1 or keeps_fine_detail(psf)):
+        return SLIDING_DCT
+    return PRIORS["tv"] if model.fidelity == "photons" and spreads_in_depth(psf) else EDGES_AND_RAMPS
+
+
+def prior_choice(model: Model, settings: Settings, content: Choice, is_hinted: bool) -> Choice:
+    if settings.priors or (settings.prior != "auto" and not is_hinted):
+        return as_given("custom" if callable(settings.prior) else os.fspath(settings.prior))
+    if model.priors[0].network:
+        return Choice("learned", content.source, "it is a photo")
+    if is_hinted:
+        return Choice("classic", "file", "a measurement gets no learned prior unless that is asked for")
+    if content.value != "photo":
+        return Choice("classic", content.source, "a measurement gets no learned prior unless that is asked for")
+    if not settings.may_learn:
+        return Choice("classic", "user", "a weight, or a solver that takes no denoiser, asks for it")
+    return Choice("classic", "pixels", "photon noise, or pure black and white, is not what the network learned")
