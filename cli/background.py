@@ -1,6 +1,7 @@
 """admm-background"""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from .messages import progress_bar, say
 from .options import Option
 from .paths import check_distinct, is_same
 
-_TUNING = "weight", "threshold", "window", "camera", "shadows"
+_TUNING = "method", "weight", "threshold", "window", "camera", "shadows"
 _ANSWERS = {"auto": "auto", "yes": True, "true": True, "no": False, "false": False}
 
 
@@ -31,19 +32,26 @@ def _replaced_frames(source: Path, outputs: list[Path], overwrite: bool) -> list
 
 
 def _run(source: Path, target: Path, options: dict[str, Any]) -> int:
-    saved = {part: options.pop(f"save_{part}") for part in ("foreground", "mask") if f"save_{part}" in options}
+    saved = {
+        part: options.pop(f"save_{part}") for part in ("foreground", "mask", "sparse") if f"save_{part}" in options
+    }
     outputs, overwrite = [target, *saved.values()], options.pop("overwrite", False)
     check_distinct([source], outputs, in_place=overwrite)
     skip = _replaced_frames(source, outputs, overwrite)
     quiet, tuning = options.pop("quiet", False), {name: options.pop(name) for name in _TUNING if name in options}
 
     from admmimage.batch import run_clip
-    from admmimage.tasks.video import BackgroundStream
+    from admmimage.tasks.video import stream_for
 
     try:
-        stream = BackgroundStream(**tuning)
+        with warnings.catch_warnings(record=True, action="always") as unused:
+            stream = stream_for(**tuning)
     except ValueError as error:
         raise WrongCall(error) from None
+    if "sparse" in saved and tuning.get("method") != "separation":
+        raise WrongCall("--save-sparse needs --method separation")
+    for warning in unused:
+        say(f"admm-background: {warning.message}")
     with progress_bar(source.name, quiet) as advance:
         outcome = run_clip(stream, source, {"background": target, **saved}, advance, skip=skip, **options)
     for line in filter(None, [not quiet and f"{source}: {outcome.summary}", *outcome.notes, outcome.damage]):
@@ -60,12 +68,17 @@ main = Command(
         "every_frame",
         "save_foreground",
         "save_mask",
+        "save_sparse",
         "max_pixels",
         "overwrite",
         "quiet",
     ),
     _run,
     {
+        "method": Option(str, "NAME", "auto, or separation for plain robust PCA and nothing else."),
+        "save_sparse": Option(
+            Path, "CLIP", "Also write the separation's signed sparse part: as it is to .npy or .tif, else about grey."
+        ),
         "weight": Option(float, "W", "The sparse part's weight in the separation. More lets the background vary more."),
         "camera": Option(str, "KIND", "fixed, or moving for one that shakes about one view (default: auto)."),
         "shadows": Option(

@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from admmimage.batch import Item, Job, Masks, explain_job, plan, printable
+from admmimage.batch import Item, Job, explain_job, plan, printable, with_companions
 from admmimage.io import FileError
 from admmimage.tasks import Choice
 
@@ -20,7 +20,7 @@ def explain(job: Job, request: Request) -> int:
             if item.error:
                 raise FileError(item.error)
             with progress_bar(item.name, request.quiet, follows_stages=True):
-                plans, notes = explain_job(job, item.source, item.mask)
+                plans, notes = explain_job(job.with_kernel(item.psf), item.source, item.mask)
         except FileError as error:
             say(f"admm-{job.task}: {error}")
             status = FILE_FAILED
@@ -35,9 +35,8 @@ def explain(job: Job, request: Request) -> int:
 
 def _items(job: Job, request: Request) -> list[Item]:
     if os.path.isdir(request.source):
-        return plan(request.source, request.outputs, request.mask, None, job.files.values(), overwrite=True)
-    item = Item(request.source.name, request.source, request.outputs, request.mask)
-    return [Masks(request.mask).given_to(item) if request.mask and request.mask.is_dir() else item]
+        return plan(request.source, request.outputs, request.companions, None, job.files.values(), overwrite=True)
+    return with_companions([Item(request.source.name, request.source, request.outputs)], request.companions)
 
 
 def _table(choices: dict[str, Choice]) -> list[str]:

@@ -56,7 +56,8 @@ OPTIONS = {
     "psf": Option(
         str,
         "BLUR",
-        "A kernel file, or gaussian:SIGMA, disk:RADIUS, motion:LENGTH,DEGREES, airy:RADIUS or moffat:FWHM,BETA.",
+        "A kernel file, a folder of them, or gaussian:SIGMA[,size=SIDE], average:SIDE, disk:RADIUS,"
+        " motion:LENGTH,DEGREES, airy:RADIUS or moffat:FWHM,BETA.",
     ),
     "tidy": Option(
         str,
@@ -84,7 +85,10 @@ OPTIONS = {
     ),
     "strength": Option(float, "FACTOR", "Below 1 keeps more grain, and above 1 is smoother."),
     "weight": Option(str, "W[,W]", "The weight of each prior. More is smoother.", _one_or_more),
-    "boundary": Option(str, "KIND", "open (the scene goes on past the frame) or periodic."),
+    "boundary": Option(
+        str, "KIND", "open (the scene goes on past the frame), periodic or reflect. auto sees a blur that wraps around."
+    ),
+    "truth": Option(Path, "PATH", "The undamaged image, or a folder of them, to give PSNR and SSIM against."),
     "mask": Option(Path, "PATH", "An image that is nonzero where pixels are missing, or a folder of them."),
     "data_range": Option(str, "LOW,HIGH", "The values of black and white.", _numbers),
     "bounds": Option(str, "LOW,HIGH", "Limits on the result, or auto, or none.", _or_words(_numbers)),
@@ -125,5 +129,5 @@ OPTIONS = {
 
 _PRIOR = ("prior", "strength", "weight")
 MODEL = ("noise", "noise_level", "offset", "spacing", *_PRIOR, "boundary", "mask", "data_range", "bounds")
-SOLVING = ("dtype", "channel_axis", "axes", "solver", "tol", "max_iter", "plot", "explain")
+SOLVING = ("dtype", "channel_axis", "axes", "solver", "tol", "max_iter", "plot", "truth", "explain")
 FILES = ("report", "json", "workers", "scheduler", "max_pixels", "overwrite", "quiet")

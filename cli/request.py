@@ -1,5 +1,6 @@
 """The arguments of a still-image command that concern files, not the restoration."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -7,6 +8,8 @@ from typing import Any, Self
 from .command import WrongCall
 
 STANDARD_OUTPUT = Path("-")
+# They keep their meaning beside a folder of that name, which ./NAME gives.
+_PSF_WORDS = "gaussian", "disk", "motion", "shake", "turning", "stars", "widefield", "confocal"
 _ROLES = {"save_psf": "psf", "save_mask": "mask", "plot": "plot"}
 
 
@@ -15,6 +18,8 @@ class Request:
     source: Path
     outputs: dict[str, Path]
     mask: Path | None = None
+    truth: Path | None = None
+    kernels: Path | None = None
     report: Path | None = None
     json: Path | None = None
     workers: int | None = None
@@ -32,7 +37,15 @@ class Request:
         """Removes what it takes from `options`."""
         further = {role: options.pop(name) for name, role in _ROLES.items() if name in options}
         taken = {name: options.pop(name) for name in cls.__dataclass_fields__ if name in options}
+        if os.path.isdir(options.get("psf", "")) and options["psf"] not in _PSF_WORDS:
+            taken["kernels"] = Path(options.pop("psf"))
         return cls(source, {"image": target, **further}, **taken)
+
+    @property
+    def companions(self) -> dict[str, Path]:
+        """The files or folders that go with the images, by their role."""
+        places = {"mask": self.mask, "psf": self.kernels, "truth": self.truth}
+        return {role: place for role, place in places.items() if place}
 
     @property
     def accounts(self) -> list[Path]:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from admmimage import io
-from admmimage.batch import FolderRun, Item, Job, Masks, Plan, Record, make_folder, plan, run_file
+from admmimage.batch import FolderRun, Item, Job, Plan, Record, add_scores, make_folder, plan, run_file, with_companions
 from admmimage.batch.executors import in_processes, on_cluster
 from admmimage.batch.report import Untouched, passed_over_count, preview_side, tally
 from admmimage.compute import is_cached
@@ -38,14 +38,14 @@ def run_one(job: Job, request: Request) -> tuple[Plan, list[Record]]:
         raise file_error("read", source, "no such file or folder")  # more likely a mistyped folder than extension
     for role, path in request.outputs.items():
         _CHECKS[role](path)
-    item = Item(source.name, source, request.outputs, request.mask)
-    if request.mask and request.mask.is_dir():
-        item = Masks(request.mask).given_to(item)
-        if item.mask and any(is_same(item.mask, path) for path in request.outputs.values()):
-            raise WrongCall(f"the output {item.mask} is also an input: give another name")
+    (item,) = with_companions([Item(source.name, source, request.outputs)], request.companions)
+    for given in filter(None, (item.mask, item.psf, item.truth)):
+        if any(is_same(given, path) for path in request.outputs.values()):
+            raise WrongCall(f"the output {given} is also an input: give another name")
     check_accounts(request, [item])
     with progress_bar(source.name, request.quiet, follows_stages=True):
         record = run_file(job, item, preview_side(1) if request.report else None)
+    add_scores(job, item, record)
     _tell(job, request, item, record)
     return Plan([item], {}), [record]
 
@@ -57,7 +57,7 @@ def _planned(job: Job, request: Request) -> Plan:
     if request.mask and not request.mask.is_dir():
         io.read(request.mask, job.max_pixels)  # one error now, not one for each file
     seed = job.keywords.get("seed", 0) if job.task == "degrade" else None
-    items = plan(request.source, request.outputs, request.mask, seed, job.files.values(), request.overwrite)
+    items = plan(request.source, request.outputs, request.companions, seed, job.files.values(), request.overwrite)
     if not items:
         others = f" to restore, with {passed_over_count(items.passed_over)}" if items.passed_over else ""
         raise file_error(job.task, request.source, f"it holds no images{others}")
@@ -72,11 +72,17 @@ def _work(job: Job, request: Request, client: Any, items: list[Item], run: Folde
     for item in items:
         if item.name in run.records and run.records[item.name].error:
             _tell(job, request, item, run.records[item.name])
+        elif item.name in run.records:
+            known = len(run.records[item.name].notes)
+            add_scores(job, item, run.records[item.name])
+            for note in run.records[item.name].notes[known:]:
+                say(f"{item.outputs['image']}: {note}")
     if run.to_do and job.task != "degrade" and not (request.quiet or client or is_cached(advance_rows)):
         say(COMPILING)  # the workers do it, unheard
     with progress_bar(f"{request.source}: {len(run.to_do):,} to do", request.quiet) as advance:
 
         def on_record(item: Item, record: Record) -> None:
+            add_scores(job, item, record)
             _tell(job, request, item, record)
             advance((len(run.records) - settled) / len(run.to_do))
 

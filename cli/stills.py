@@ -20,7 +20,7 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
     limit = {"max_pixels": options.pop("max_pixels")} if "max_pixels" in options else {}
     named = [Path(options[key]) for key in ("psf", "prior") if os.path.isfile(options.get(key, ""))]
     check_distinct(
-        [source, request.mask, *named],
+        [source, *request.companions.values(), *named],
         [*request.outputs.values(), *request.accounts],
         in_place=request.overwrite or request.explain,
     )

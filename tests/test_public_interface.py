@@ -17,7 +17,7 @@ INTERNAL = {
     " checked_gram forward_to_buffer gram_upper_bound is_fourier_transform is_selection layout_grid"
     " makes_complex_values rough_norm shift_invariant_axes split_at_selection zeroed_output",
     ai.operators.Circulant: "grid",
-    ai.operators.VaryingBlur: "gram_likeness",
+    (ai.operators.Blur, ai.operators.Gradient, ai.operators.Hessian, ai.operators.VaryingBlur): "gram_likeness",
     ai.functions.Function: "compared_data compiled_prox_settings defines_prox grouped_axes is_least_at_center"
     " is_plain_quadratic prox_by_element prox_is_separable prox_keeps_zeros prox_kind quadratic_root"
     " refuse_complex_values scaling_degree takes_complex_values",
@@ -27,13 +27,14 @@ INTERNAL = {
     ai.solvers.State: "running_solver",
     ai.Solution: "resume_from stored_objective",
     ai.Restoration: "before grid holes pages provenance write",
+    ai.BlurEstimate: "is_exact",
     ai.io.Page: "details",
     ai.io.Picture: "fits history holds_measurements optics stack with_history",
 }
 
 
 def is_offered(thing, name):
-    internal = (names.split() for base, names in INTERNAL.items() if base in getattr(thing, "__mro__", ()))
+    internal = (names.split() for base, names in INTERNAL.items() if inspect.isclass(thing) and issubclass(thing, base))
     return not name.startswith("_") and not any(name in names for names in internal)
 
 

@@ -25,6 +25,8 @@ from ..io.video import (
 from ..tasks.video import BackgroundStream, Separated
 from ..warning_types import RestorationWarning
 
+_HOLD_SIGNS = ".npy", ".tif", ".tiff"
+
 
 @dataclass(frozen=True)
 class ClipOutcome:
@@ -43,8 +45,8 @@ def run_clip(
     max_pixels: int = 10**9,
     skip: Collection[str] = (),
 ) -> ClipOutcome:
-    """`outputs` maps "background", and perhaps "foreground" and "mask", to paths. An image's name makes
-    the background one still, unless `every_frame` asks for a stack."""
+    """`outputs` maps "background", and perhaps "foreground", "mask" and "sparse", to paths. An image's name
+    makes the background one still, unless `every_frame` asks for a stack."""
     still = None if every_frame or is_clip_output(outputs["background"]) else outputs["background"]
     clips = {part: path for part, path in outputs.items() if path is not still}
     if still:
@@ -54,6 +56,8 @@ def run_clip(
         check_clip_output(path)
     clip, written, moved = open_clip(source, max_pixels, skip), 0, 0.0
     videos = {part: path for part, path in clips.items() if part != "mask" and is_video_output(path)}
+    if "sparse" in clips and clips["sparse"].suffix.lower() not in _HOLD_SIGNS:
+        videos["sparse"] = clips["sparse"]
     limits = clip.value_range() if videos else (0, 255)
 
     def frames() -> Iterator[Array]:
@@ -102,6 +106,8 @@ def run_clip(
 def _for_video(parts: Separated, part: str, limits: tuple[float, float]) -> Array:
     """On one scale for the whole clip, so that nothing flickers. What did not move is black, wherever 0 falls."""
     pixels: Array = getattr(parts, part)
+    if part == "sparse":  # 0 is grey
+        return np.rint(127.5 + 127.5 * (pixels / (limits[1] - limits[0])).clip(-1, 1)).astype(np.uint8)
     if pixels.dtype == np.uint8:
         return pixels
     shown = (pixels.astype(np.float64) - limits[0]) / (limits[1] - limits[0])

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
 from .. import io
+from ..tasks import Score
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class Item:
     """`outputs` holds a path for "image" and for any of "psf", "mask" and "plot".
 
     `suffix` gives the image's format where its name does not. An item with an `error` is known to fail.
-    A `note` is told with its record.
+    A `note` is told with its record. `psf` is a kernel of its own, and `unscored` says why it has no `truth`.
     """
 
     name: str
@@ -26,6 +27,9 @@ class Item:
     suffix: str | None = None
     error: str | None = None
     note: str | None = None
+    psf: Path | None = None
+    truth: Path | None = None
+    unscored: str | None = None
 
 
 class Fingerprint(NamedTuple):
@@ -65,6 +69,7 @@ class Record:
     views: list[dict[str, Any]] = field(default_factory=list)
     fingerprints: dict[str, Fingerprint] = field(default_factory=dict)
     is_too_large: bool = False
+    score: Score | None = None
 
     @classmethod
     def failure(cls, item: Item, error: str | BaseException) -> Self:

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,10 @@ class Job:
     def settings(self) -> Settings:
         keywords: dict[str, Any] = {"noise": None} if self.task == "inpaint" else {}
         return Settings(self.task, **keywords | self.keywords)
+
+    def with_kernel(self, psf: Path | None) -> "Job":
+        """For a file that has a kernel of its own."""
+        return self if psf is None else replace(self, keywords=self.keywords | {"psf": os.fspath(psf)})
 
     @property
     def files(self) -> dict[str, Path]:

@@ -114,7 +114,8 @@ class Journal:
 
     def settings(self, item: Item) -> str:
         """Kernels, networks and masks count by their contents when first asked for, not by their names."""
-        settings = [self._job, item.mask and self._digest(item.mask)]
+        own = {"psf": self._digest(item.psf)} if item.psf else {}
+        settings = [self._job | own, item.mask and self._digest(item.mask)]
         return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
 
     def finished(self, item: Item) -> Record | None:

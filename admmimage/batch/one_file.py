@@ -25,7 +25,7 @@ def process(job: Job, item: Item, side: int | None) -> Record:
         fingerprints = {"input": Fingerprint.of(item.source)}  # first, so that an edit during the work shows later
         if item.seed is not None:
             job = replace(job, keywords=job.keywords | {"seed": item.seed})
-        outcome = run_job(job, item.source, item.outputs["image"], item.mask)
+        outcome = run_job(job.with_kernel(item.psf), item.source, item.outputs["image"], item.mask)
         _write_further_outputs(item, outcome)
         record = _described(item, outcome)
         record.fingerprints = fingerprints | {role: Fingerprint.of(path) for role, path in item.outputs.items()}

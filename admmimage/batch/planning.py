@@ -12,7 +12,8 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 
 from .. import io
-from .finding import Image, image_or_reason, is_named_as_image, real, walk
+from .companions import with_companions
+from .finding import Image, image_or_reason, real, walk
 from .items import Item
 from .originals import earlier_outputs, sparing_originals
 
@@ -23,26 +24,6 @@ class Plan(list[Item]):
     def __init__(self, items: Iterable[Item], passed_over: Mapping[str, str]) -> None:
         super().__init__(items)
         self.passed_over = dict(sorted(passed_over.items()))
-
-
-class Masks:
-    """A folder of masks. The mask of a/b.jpg is a/b.jpg, or else a/b.jpg.*, or else a/b.*"""
-
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._by_stem = folder, defaultdict[PurePosixPath, list[Path]](list)
-        for path, _ in walk(folder):
-            if is_named_as_image(path) and not path.name.startswith("."):
-                self._by_stem[PurePosixPath(path.relative_to(folder).as_posix()).with_suffix("")].append(path)
-
-    def given_to(self, item: Item) -> Item:
-        if os.path.isfile(self._folder / item.name):
-            return replace(item, mask=self._folder / item.name)
-        name = PurePosixPath(item.name)
-        found = self._by_stem.get(name) or self._by_stem.get(name.with_suffix("")) or []
-        if len(found) == 1:
-            return replace(item, mask=found[0])
-        cause = f"{' and '.join(sorted(path.name for path in found))} both fit" if found else "there is none"
-        return replace(item, error=f"cannot find the mask for {item.source} in {self._folder}: {cause}")
 
 
 def _output_name(role: str, name: str) -> str:
@@ -76,14 +57,15 @@ def _own_seed(seed: int, name: str) -> int:
 def plan(
     source: Path,
     folders: Mapping[str, Path],
-    mask: Path | None,
+    companions: dict[str, Path],
     seed: int | None,
     others: Iterable[Path] = (),
     overwrite: bool = False,
 ) -> Plan:
-    """An item for each image under `source`. `others` are further files that the run reads."""
-    in_place, given = folders["image"].exists() and source.samefile(folders["image"]), [*filter(None, [mask]), *others]
-    masks = Masks(mask) if mask and mask.is_dir() else None
+    """An item for each image under `source`. `companions` has a file or a folder for any of "mask", "psf" and
+    "truth", and `others` are further files that the run reads."""
+    in_place = folders["image"].exists() and source.samefile(folders["image"])
+    given = [*companions.values(), *others]
     errors = {path.relative_to(source).as_posix(): error for path, error in walk(source, [*folders.values(), *given])}
     found = {name: Image() if error else image_or_reason(source / name, in_place) for name, error in errors.items()}
     if not in_place:
@@ -94,12 +76,13 @@ def plan(
     for name, image in images.items():
         outputs = {role: folder / _output_name(role, name) for role, folder in folders.items()}
         own_seed = None if seed is None else _own_seed(seed, name)
-        item = Item(name, source / name, outputs, mask, own_seed, image.suffix)
+        item = Item(name, source / name, outputs, None, own_seed, image.suffix)
         item = replace(item, error=str(errors[name])) if errors[name] else item
         if image.substitute:
             note = f"{image.title} cannot be written, so this is a {image.suffix} file"
             item = replace(item, outputs=outputs | {"image": folders["image"] / substitutes[name]}, note=note)
-        items.append(masks.given_to(item) if masks and not item.error else item)
+        items.append(item)
+    items = with_companions(items, companions)
     if in_place:  # one item for each file however many links lead to it, and by its own name if it has one
         items.sort(key=lambda item: (real(item.source) == real(source) / item.name, item.name))
         items = list({real(item.source): item for item in items}.values())
@@ -136,7 +119,7 @@ def _ignores_case(folder: Path) -> bool:
 def _without_clashes(items: list[Item], given: list[Path], in_place: bool) -> list[Item]:
     """Nested folders, links, and names that differ only in case can put an output where an input or another is."""
     taken, ignores_case = defaultdict[str, set[str]](set), cache(_ignores_case)
-    for path in {*given, *(path for item in items for path in (item.source, item.mask) if path)}:
+    for path in {*given, *(path for item in items for path in (item.source, item.mask, item.psf, item.truth) if path)}:
         taken[_folded(place := str(real(path)))].add(place)
     checked = []
     for item in items:

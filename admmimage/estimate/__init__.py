@@ -10,12 +10,14 @@ from .detail import is_oversampled
 from .fill import filled, local_mean
 from .overlays import never_blurred
 from .stars import Sky, Stars, scatter, starlit
+from .tv_fit import TVFit
 from .weight import level_for_weight, spreads_in_depth, weight_for_outliers, weight_for_photons, weight_for_squares
 
 __all__ = [
     "CROP_SIDES",
     "Sky",
     "Stars",
+    "TVFit",
     "busiest_crops",
     "contrast",
     "edge_strength",

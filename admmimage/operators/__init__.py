@@ -15,6 +15,7 @@ from .probing import LARGEST_BLOCK as LARGEST_BLOCK
 from .stack import Stack
 from .structure import (
     Circulant,
+    Cosine as Cosine,
     Diagonal,
     Explicit as Explicit,
     Gram as Gram,

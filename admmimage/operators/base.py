@@ -16,6 +16,7 @@ from .grid import Grid
 from .probing import accurate_norm, invariant_axes, lanczos_norm
 from .structure import (
     Circulant,
+    Cosine,
     Diagonal,
     Explicit,
     Gram,
@@ -101,7 +102,7 @@ class Operator:
     @cached_property
     def _norm(self) -> float:
         gram = self.checked_gram()
-        if isinstance(gram, Diagonal | Circulant):
+        if isinstance(gram, Diagonal | Circulant | Cosine):
             return math.sqrt(np.max(gram.values))
         if math.prod(self.in_shape) <= _LARGEST_DENSE:
             return float(np.linalg.norm(dense_matrix(self), 2))
@@ -149,7 +150,7 @@ class Operator:
     def checked_gram(self) -> Gram:
         """`gram()`, with a user's `Circulant` put on its grid. Half a spectrum cannot describe a complex operator."""
         gram = self.gram()
-        if isinstance(gram, Circulant | Explicit) and self.makes_complex_values:
+        if isinstance(gram, Circulant | Cosine | Explicit) and self.makes_complex_values:
             return None
         return on_grid(gram, self.in_shape) if isinstance(gram, Circulant) else gram
 

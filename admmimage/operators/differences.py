@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from .base import Operator
 from .elementwise import Mask
 from .grid import BOUNDARIES, ChannelAxis, Grid
 from .in_place import InPlaceOperator
-from .structure import Circulant
+from .mirroring import Mirror
+from .structure import Circulant, Cosine, Diagonal
 
 Taps = list[tuple[Array, float]]  # the offsets and weights of one output component
 
@@ -24,13 +26,19 @@ class Stencil(InPlaceOperator):
     so that `L21` makes the channels share their edges."""
 
     _order: int
+    _boundaries: tuple[str, ...] = BOUNDARIES
 
     def __init__(
-        self, shape: Shape | int, channel_axis: ChannelAxis = "auto", spacing: Sequence[float] | None = None
+        self,
+        shape: Shape | int,
+        channel_axis: ChannelAxis = "auto",
+        spacing: Sequence[float] | None = None,
+        boundary: str = "periodic",
     ) -> None:
+        checks.choice("boundary", boundary, self._boundaries)
         grid = Grid.of(shape, channel_axis)
         dimensions = len(grid.spatial)
-        self.boundary = "periodic"
+        self.boundary = boundary
         self.spacing = checked_spacing(spacing, dimensions)
         components = self._components(list(np.eye(3, dtype=int)[3 - dimensions :]))
         super().__init__(grid, (len(components) * grid.channels, *grid.spatial))
@@ -42,21 +50,25 @@ class Stencil(InPlaceOperator):
     def _components(self, steps: list[Array]) -> list[Taps]:
         raise NotImplementedError
 
-    def _symbols(self) -> list[Array]:
-        """|FFT|² of the first difference along each axis."""
-        return [
-            (2 * np.sin(np.pi * f) / h) ** 2 for f, h in zip(self.layout_grid.frequencies(), self.spacing, strict=True)
-        ]
+    def _laplacian(self, frequencies: Sequence[Any]) -> Array:
+        """Σₐ |FFT|² of the first difference along axis a."""
+        return np.asarray(sum((2 * np.sin(np.pi * f) / h) ** 2 for f, h in zip(frequencies, self.spacing, strict=True)))
 
-    def gram(self) -> Circulant | None:
-        return self.gram_upper_bound() if self.boundary == "periodic" else None
+    def gram(self) -> Circulant | Cosine | None:
+        if self.boundary != "reflect":
+            return self.gram_likeness() if self.boundary == "periodic" else None
+        halves = np.ix_(*(np.arange(n) / (2 * n) for n in self.layout_grid.spatial))  # the DCT's frequencies
+        return Cosine(self._laplacian(halves) ** self._order, self.layout_grid)
 
-    def gram_upper_bound(self) -> Circulant:
-        return Circulant(np.asarray(sum(self._symbols())) ** self._order, self.layout_grid)
+    def gram_likeness(self) -> Circulant:
+        """That of the periodic differences."""
+        return Circulant(self._laplacian(self.layout_grid.frequencies()) ** self._order, self.layout_grid)
 
     @cached_property
     def _norm(self) -> float:
-        return float(sum(symbol.max() for symbol in self._symbols()) ** (self._order / 2))
+        """From the highest frequency along each axis."""
+        highest = [n // 2 / n if self.boundary == "periodic" else (n - 1) / (2 * n) for n in self.layout_grid.spatial]
+        return float(self._laplacian(highest) ** (self._order / 2))
 
     def as_stencil_rows(self, y: Array) -> Array:
         return y.reshape(len(y), self.layout_grid.rows, -1)
@@ -95,7 +107,8 @@ class Gradient(Stencil):
         shape: The image's, with 1 to 3 spatial axes.
         channel_axis: The axis of colour, or None. "auto" takes the last of three axes if it is 1, 3 or 4 long.
         spacing: The distance between samples along each spatial axis; by default 1.
-        boundary: "periodic" wraps around. With "open" the difference across the edge is 0.
+        boundary: "periodic" wraps around. With "open" or "reflect" the difference across the edge is 0. Each goes
+            with the `Blur` of that boundary: the first is solved by the FFT and a mask, the second by the DCT.
 
     >>> Gradient(4)([1.0, 2.0, 4.0, 8.0])
     array([[ 1.,  2.,  4., -7.]])
@@ -105,16 +118,8 @@ class Gradient(Stencil):
 
     _order = 1
 
-    def __init__(
-        self,
-        shape: Shape | int,
-        channel_axis: ChannelAxis = "auto",
-        spacing: Sequence[float] | None = None,
-        boundary: str = "periodic",
-    ) -> None:
-        checks.choice("boundary", boundary, BOUNDARIES)
-        super().__init__(shape, channel_axis, spacing)
-        self.boundary = boundary
+    def gram_upper_bound(self) -> Circulant:
+        return self.gram_likeness()
 
     def _cleared_across_the_edge(self, y: Array) -> Array:
         for axis, differences in enumerate(np.split(y, len(self.spacing)), 1):
@@ -123,32 +128,25 @@ class Gradient(Stencil):
 
     def forward_to_buffer(self, x: Array, out: Array) -> None:
         super().forward_to_buffer(x, out)
-        if self.boundary == "open":
+        if self.boundary != "periodic":
             self._cleared_across_the_edge(out)
 
     def adjoint_to_buffer(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
-        y = self._cleared_across_the_edge(y.copy()) if self.boundary == "open" else y
+        y = self._cleared_across_the_edge(y.copy()) if self.boundary != "periodic" else y
         super().adjoint_to_buffer(y, out, scale, add)
 
     def split_at_selection(self) -> tuple[Operator, Operator] | None:
-        if self.boundary == "periodic":
+        if self.boundary != "open":
             return None
         inside = self._cleared_across_the_edge(np.ones(self.out_shape, bool))
         return Mask(inside), Gradient(self.in_shape, self.layout_grid.channel_axis, self.spacing)
-
-    @cached_property
-    def _norm(self) -> float:
-        if self.boundary == "periodic":
-            return super()._norm
-        axes = zip(self.layout_grid.spatial, self.spacing, strict=True)
-        return math.hypot(*(2 * math.sin(math.pi * (n - 1) / (2 * n)) / h for n, h in axes))
 
     def _components(self, steps: list[Array]) -> list[Taps]:
         return [[(e, 1 / h), (0 * e, -1 / h)] for e, h in zip(steps, self.spacing, strict=True)]
 
 
 class Hessian(Stencil):
-    """Periodic second differences: x_aa for each axis, and √2 x_ab for each pair of axes.
+    """Second differences: x_aa for each axis, and √2 x_ab for each pair of axes.
 
     `L21() @ Hessian(shape)` is Σ √(x_rr² + 2x_rc² + x_cc²), which favours ramps where total variation makes steps.
 
@@ -156,12 +154,37 @@ class Hessian(Stencil):
         shape: The image's, with 1 to 3 spatial axes. The output's is (differences × channels, *spatial).
         channel_axis: The axis of colour, or None. "auto" takes the last of three axes if it is 1, 3 or 4 long.
         spacing: The distance between samples along each spatial axis; by default 1.
+        boundary: "periodic" wraps around, and "reflect" mirrors the image about its edge.
 
     >>> Hessian(4)([1.0, 2.0, 4.0, 8.0])
     array([[  8.,   1.,   2., -11.]])
+    >>> Hessian(4, boundary="reflect")([1.0, 2.0, 4.0, 8.0])
+    array([[ 1.,  1.,  2., -4.]])
     """
 
     _order = 2
+    _boundaries = "periodic", "reflect"
+
+    @cached_property
+    def _mirrored(self) -> "tuple[Mirror, Hessian]":
+        mirror = Mirror(self.layout_grid, [(1, 1)] * len(self.spacing))
+        return mirror, Hessian(mirror.shape, 0, self.spacing)
+
+    def gram_upper_bound(self) -> Diagonal | Circulant:
+        return self.gram_likeness() if self.boundary == "periodic" else Diagonal(self._norm**2)
+
+    def forward_to_buffer(self, x: Array, out: Array) -> None:
+        if self.boundary == "periodic":
+            return super().forward_to_buffer(x, out)
+        mirror, periodic = self._mirrored
+        out[...] = periodic.forward(mirror.extended(self.layout_grid.channels_first(x)))[mirror.inside]
+
+    def adjoint_to_buffer(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
+        if self.boundary == "periodic":
+            return super().adjoint_to_buffer(y, out, scale, add)
+        mirror, periodic = self._mirrored
+        result = self.layout_grid.from_channels_first(mirror.folded(periodic.adjoint(mirror.among_zeros(y))))
+        np.add(scale * result, out if add else 0, out=out)
 
     def _components(self, steps: list[Array]) -> list[Taps]:
         axes = list(zip(steps, self.spacing, strict=True))

@@ -11,7 +11,7 @@ from .. import checks
 from ..compute import Array, Shape, aligned_zeros
 
 ChannelAxis = int | Literal["auto"] | None
-BOUNDARIES = "periodic", "open"
+BOUNDARIES = "periodic", "open", "reflect"
 
 
 @dataclass(frozen=True)

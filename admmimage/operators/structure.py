@@ -51,13 +51,21 @@ class Circulant:
 
 
 @dataclass(frozen=True, eq=False)
+class Cosine:
+    """AᵀA multiplies the DCT-II of x, over the grid's spatial axes, by `values`."""
+
+    values: Array
+    grid: Grid
+
+
+@dataclass(frozen=True, eq=False)
 class Explicit:
     """AᵀA is MᵀM for the dense or sparse `matrix` M. It is banded if M's rows are short."""
 
     matrix: Any
 
 
-Gram = Diagonal | Circulant | Explicit | None
+Gram = Diagonal | Circulant | Cosine | Explicit | None
 
 
 # What an operator's class says about its map, beyond `forward` and `adjoint`.
@@ -102,16 +110,19 @@ def diagonal_of(values: Array) -> Diagonal:
 
 
 def summed(grams: Sequence[Any]) -> Gram:
-    """The structure of Σ AᵢᵀAᵢ, if that is diagonal or circulant."""
+    """The structure of Σ AᵢᵀAᵢ, if that is diagonal in space or under one transform."""
     if all(isinstance(gram, Diagonal) for gram in grams):
         return diagonal_of(np.asarray(sum(gram.values for gram in grams)))
-    return Circulant(np.asarray(sum(gram.values for gram in grams)), grid) if (grid := shared_grid(grams)) else None
+    for kind in Circulant, Cosine:
+        if grid := shared_grid(grams, kind):
+            return kind(np.asarray(sum(gram.values for gram in grams)), grid)
+    return None
 
 
-def shared_grid(grams: Sequence[Gram]) -> Grid | None:
-    """The grid whose FFT diagonalises them all, if there is one."""
-    grids = {gram.grid for gram in grams if isinstance(gram, Circulant)}
-    diagonalised = all(isinstance(gram, Circulant) or multiple_of_identity(gram) is not None for gram in grams)
+def shared_grid(grams: Sequence[Gram], kind: type[Circulant | Cosine] = Circulant) -> Grid | None:
+    """The grid whose FFT, or DCT, diagonalises them all, if there is one."""
+    grids = {gram.grid for gram in grams if isinstance(gram, kind)}
+    diagonalised = all(isinstance(gram, kind) or multiple_of_identity(gram) is not None for gram in grams)
     return grids.pop() if diagonalised and len(grids) == 1 else None
 
 
@@ -126,6 +137,8 @@ def scaled(gram: Gram, factor: float) -> Gram:
             return Diagonal(factor * values)
         case Circulant(values, grid):
             return Circulant(factor * values, grid)
+        case Cosine(values, grid):
+            return Cosine(factor * values, grid)
         case Explicit(matrix):
             return Explicit(factor**0.5 * matrix)
     return None

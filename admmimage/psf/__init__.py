@@ -17,7 +17,7 @@ from .points import (
     stamp as stamp,
     widths_of as widths_of,
 )
-from .shapes import airy, disk, gaussian, moffat, motion
+from .shapes import airy, average, disk, gaussian, moffat, motion
 from .tidying import tidy as tidy
 
-__all__ = ["airy", "confocal", "disk", "gaussian", "load", "moffat", "motion", "save", "widefield"]
+__all__ = ["airy", "average", "confocal", "disk", "gaussian", "load", "moffat", "motion", "save", "widefield"]

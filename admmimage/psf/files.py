@@ -11,7 +11,7 @@ from .tidying import tidy
 
 
 def load(path: PathLike) -> NDArray[np.float64]:
-    """Read a kernel from an image, a TIFF stack, a `.npy` file or a table of numbers in text.
+    """Read a kernel from an image, a TIFF stack, a `.npy` or `.mat` file, or a table of numbers in text.
 
     Colours are averaged and weighted by alpha. A file that gives no usable kernel raises `io.FileError`.
 

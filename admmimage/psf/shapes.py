@@ -16,29 +16,53 @@ _REACH = 3  # in sigmas, which holds 99.7% of a Gaussian along an axis, or in ra
 _MOFFAT_REACH = 4  # in full widths, which holds 99% of the light at β = 2.5
 
 
-def gaussian(sigma: float | Sequence[float], ndim: int = 2) -> NDArray[np.float64]:
+def gaussian(
+    sigma: float | Sequence[float], ndim: int = 2, size: int | Sequence[int] | None = None
+) -> NDArray[np.float64]:
     """k[p] ∝ exp(−Σᵢ pᵢ² / 2σᵢ²), sampled at pixel centres out to ceil(3σ).
 
     Args:
         sigma: The standard deviation in pixels: one number for all axes, or a number for each.
         ndim: The number of axes, 1 to 3, if `sigma` is one number.
+        size: The side to cut it to instead, or one for each axis, as in MATLAB's `fspecial("gaussian", size, sigma)`.
 
     Returns:
-        A float64 kernel with odd sides, which sums to 1 and is centred at `shape // 2`.
+        A float64 kernel, with odd sides unless `size` is even, which sums to 1 and is centred at `shape // 2`.
 
     >>> gaussian(0.5, ndim=1).round(3)
     array([0.   , 0.106, 0.787, 0.106, 0.   ])
     >>> gaussian((3, 1, 1)).shape
     (19, 7, 7)
+    >>> gaussian(5, size=7).shape
+    (7, 7)
     """
     ndim = checks.count("ndim", ndim) if np.ndim(sigma) == 0 else len(np.asarray(sigma))
     if not 1 <= ndim <= 3:
         raise ValueError(f"a kernel has 1 to 3 dimensions, not {ndim}")
     sigmas = [checks.positive("sigma", value) for value in np.broadcast_to(sigma, ndim).tolist()]
-    offsets = _offsets(*(_REACH * value for value in sigmas))
+    offsets = _offsets(*(_REACH * value for value in sigmas)) if size is None else _centred(size, ndim)
     # The floor keeps a vanishing sigma from overflowing; well above it, the kernel is already a single point.
-    profiles = [np.exp(-0.5 * (axis / max(value, 0.01)) ** 2) for axis, value in zip(offsets, sigmas, strict=True)]
-    return tidy(reduce(np.multiply, profiles))
+    powers = [0.5 * (axis / max(value, 0.01)) ** 2 for axis, value in zip(offsets, sigmas, strict=True)]
+    return tidy(reduce(np.multiply, (np.exp(power.min() - power) for power in powers)))
+
+
+def average(size: int | Sequence[int], ndim: int = 2) -> NDArray[np.float64]:
+    """k[p] = 1 / (the number of pixels), over a square, as MATLAB's `fspecial("average", size)`.
+
+    Args:
+        size: The side in pixels: one number for all axes, or a number for each.
+        ndim: The number of axes, 1 to 3, if `size` is one number.
+
+    Returns:
+        A float64 kernel, which sums to 1 and is centred at `shape // 2`.
+
+    >>> average((1, 4))
+    array([[0.25, 0.25, 0.25, 0.25]])
+    """
+    ndim = checks.count("ndim", ndim) if np.ndim(size) == 0 else len(np.asarray(size))
+    if not 1 <= ndim <= 3:
+        raise ValueError(f"a kernel has 1 to 3 dimensions, not {ndim}")
+    return tidy(np.ones([axis.size for axis in _centred(size, ndim)]))
 
 
 def disk(radius: float) -> NDArray[np.float64]:
@@ -140,3 +164,15 @@ def _offsets(*reaches: float) -> list[NDArray[np.float64]]:
         sides = " × ".join(f"{2 * reach + 1:.6g}" for reach in reaches)
         raise ValueError(f"the kernel is too large: about {sides} values, and the limit is {LARGEST_KERNEL:,}")
     return list(np.ix_(*(np.arange(-radius, radius + 1.0) for radius in radii)))
+
+
+def _centred(size: int | Sequence[int], ndim: int) -> list[NDArray[np.float64]]:
+    """Open grids of distances from the middle, for sides of this size."""
+    if np.ndim(size) and np.shape(size) != (ndim,):
+        raise ValueError(f"size needs one number, or one for each of the {ndim} axes, not {size!r}")
+    sides = [checks.count("size", side) for side in np.broadcast_to(size, ndim).tolist()]
+    if math.prod(sides) > LARGEST_KERNEL:
+        raise ValueError(
+            f"the kernel is too large: {' × '.join(map(str, sides))} values, and the limit is {LARGEST_KERNEL:,}"
+        )
+    return list(np.ix_(*(np.arange(side) - (side - 1) / 2 for side in sides)))

@@ -10,7 +10,18 @@ from .degrading import degrade, degraded_pages
 from .denoising import denoise
 from .inpainting import inpaint
 from .inputs import random_mask
-from .outputs import Choice, Restoration, check_figure_output, figure_of, kernel_chart, viewable, write_picture
+from .outputs import (
+    Choice,
+    Restoration,
+    Score,
+    check_figure_output,
+    figure_of,
+    kernel_chart,
+    mean_score,
+    score_of,
+    viewable,
+    write_picture,
+)
 from .restoring import plans
 from .video import Video, extract_background
 
@@ -18,6 +29,7 @@ __all__ = [
     "BlurEstimate",
     "Choice",
     "Restoration",
+    "Score",
     "Video",
     "check_figure_output",
     "deblur",
@@ -29,8 +41,10 @@ __all__ = [
     "figure_of",
     "inpaint",
     "kernel_chart",
+    "mean_score",
     "plans",
     "random_mask",
+    "score_of",
     "viewable",
     "write_picture",
 ]

@@ -59,9 +59,7 @@ def merged(results: Sequence[Restoration], **fields: Any) -> Restoration:
 
 
 def piece_of(part: Part, plan: Plan) -> Piece:
-    return Piece(
-        part, plan.model.psf, plan.blur.kernels, plan.model.tones.gamma, plan.units.shown, plan.settings.boundary
-    )
+    return Piece(part, plan.model.psf, plan.blur.kernels, plan.model.tones.gamma, plan.units.shown, plan.model.boundary)
 
 
 class Assembly:

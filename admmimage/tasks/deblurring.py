@@ -24,7 +24,7 @@ def deblur(
     spacing: Sequence[float] | None = None,
     prior: Any = "auto",
     weight: float | Sequence[float] | None = None,
-    boundary: str = "open",
+    boundary: str = "auto",
     mask: Any = None,
     data_range: Interval | None = None,
     bounds: Interval | str | None = "auto",
@@ -63,7 +63,8 @@ def deblur(
             "wavelet", "dct", a sum such as "tv+wavelet", an .onnx file, or a denoiser `f(x, sigma)`.
         weight: The prior's weight, or one for each of a sum, for the image on [0, 1]. Alone, it implies "classic".
         strength: A factor on the weight. Below 1 keeps more grain, and above 1 is smoother.
-        boundary: "open" if the scene goes on past the frame, or "periodic".
+        boundary: "open" if the scene goes on past the frame, "periodic" if it wraps around, or "reflect" if it is
+            mirrored about the edge. "auto" is "open" unless the blur is seen to wrap around.
         mask: Nonzero where a pixel is missing: an array, or a file. NaN is always missing.
         data_range: The values of black and white. By default an integer type's range, or (0, 1) for floats within it.
         bounds: Limits (low, high) on the result. "auto" is `data_range`; None is no limit.

@@ -48,7 +48,7 @@ def degrade(
         salt_pepper: The fraction of values that become black or white.
         impulse: The fraction of values that become uniformly random.
         mask: Nonzero where a pixel is to be cut out.
-        boundary: "open" mirrors the scene past the border, and "periodic" wraps it around.
+        boundary: "open" and "reflect" mirror the scene past the border, and "periodic" wraps it around.
         data_range: The values of black and white, as for `deblur`.
         channel_axis: The axis of colour, "auto" or None.
         seed: The same seed gives the same damage.
@@ -62,7 +62,7 @@ def degrade(
     """
     pixels = checks.real_array("the image", image, allow_nan=psf is None and photons is None)
     grid = Grid.of(pixels.shape, channel_axis)
-    checks.choice("boundary", boundary, ("open", "periodic"))
+    checks.choice("boundary", boundary, ("open", "periodic", "reflect"))
     checks.number("noise_level", noise_level, 0)
     checks.number("salt_pepper", salt_pepper, 0, 1)
     checks.number("impulse", impulse, 0, 1)
@@ -114,7 +114,4 @@ def degraded_pages(
 
 
 def blurred(planes: Array, kernel: Array, boundary: str) -> Array:
-    margins = [0, *(0 if boundary == "periodic" else side // 2 for side in kernel.shape)]
-    scene = np.pad(planes, [(margin, margin) for margin in margins], "symmetric")
-    picture = tuple(slice(margin, margin + n) for margin, n in zip(margins, planes.shape, strict=True))
-    return Blur(kernel, scene.shape, 0)(scene)[picture]
+    return Blur(kernel, planes.shape, 0, "periodic" if boundary == "periodic" else "reflect")(planes)

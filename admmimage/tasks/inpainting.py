@@ -22,7 +22,7 @@ def inpaint(
     spacing: Sequence[float] | None = None,
     prior: Any = "auto",
     weight: float | Sequence[float] | None = None,
-    boundary: str = "open",
+    boundary: str = "auto",
     data_range: Interval | None = None,
     bounds: Interval | str | None = "auto",
     dtype: DTypeLike | None = None,
@@ -56,7 +56,8 @@ def inpaint(
             "hessian", "wavelet", "dct", a sum such as "tv+wavelet", an .onnx file, or a denoiser `f(x, sigma)`.
         weight: The prior's weight, or one for each of a sum, for the image on [0, 1]. Alone, it implies "classic".
         strength: A factor on the weight. Below 1 keeps more grain, and above 1 is smoother.
-        boundary: "open" if the scene goes on past the frame, or "periodic".
+        boundary: "open" if the scene goes on past the frame, "periodic" if it wraps around, or "reflect" if it is
+            mirrored about the edge. "auto" is "open".
         data_range: The values of black and white. By default an integer type's range, or (0, 1) for floats within it.
         bounds: Limits (low, high) on the result. "auto" is `data_range`; None is no limit.
         dtype: The result's type. Values keep their scale.

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from ..compute import Array, Shape
+from ..compute import Array
 from ..functions import L21, Function, Problem, half_threshold
 from ..learned import is_network, load_prior
-from ..operators import BlockDCT, Gradient, Hessian, StationaryWavelet
+from ..operators import BlockDCT, Frame, Gradient, Hessian, StationaryWavelet
 
 Spacing = tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """`terms(shape, spacing)` has weight 1, and grows as the image's scale to the power `degree`. `share` turns total
+    """`terms(frame, spacing)` has weight 1, and grows as the image's scale to the power `degree`. `share` turns total
     variation's best weight into this prior's. A user's denoiser `plug_in`, and the `network` that `load_prior` gives
     for this name, take the place of the terms' prox."""
 
-    terms: Callable[[Shape, Spacing], Problem]
+    terms: Callable[[Frame, Spacing], Problem]
     share: float = 1.0
     degree: float = 1.0
     plug_in: Callable[[Array, float], Array] | None = None
@@ -67,44 +67,45 @@ class _RootLengths(Function):
         return v * (half_threshold(lengths, step) / np.maximum(lengths, 1e-30))
 
 
-def _tv_half(shape: Shape, spacing: Spacing) -> Problem:
-    return _RootLengths() @ Gradient(shape, 0, spacing)
+def _tv_half(frame: Frame, spacing: Spacing) -> Problem:
+    return _RootLengths() @ Gradient(frame.shape, 0, spacing, frame.boundary)
 
 
-def _tv(shape: Shape, spacing: Spacing) -> Problem:
-    return L21() @ Gradient(shape, 0, spacing)
+def _tv(frame: Frame, spacing: Spacing) -> Problem:
+    return L21() @ Gradient(frame.shape, 0, spacing, frame.boundary)
 
 
-def _hessian(shape: Shape, spacing: Spacing) -> Problem:
-    return L21() @ Hessian(shape, 0, spacing)
+def _hessian(frame: Frame, spacing: Spacing) -> Problem:
+    return L21() @ Hessian(frame.shape, 0, spacing, frame.boundary)
 
 
-def _tv_and_hessian(shape: Shape, spacing: Spacing) -> Problem:
-    return 0.6 * _tv(shape, spacing) + 0.15 * _hessian(shape, spacing)
+def _tv_and_hessian(frame: Frame, spacing: Spacing) -> Problem:
+    return 0.6 * _tv(frame, spacing) + 0.15 * _hessian(frame, spacing)
 
 
-def _wavelet(shape: Shape, spacing: Spacing) -> Problem:
+def _wavelet(frame: Frame, spacing: Spacing) -> Problem:
     """Shift-invariant Haar details. Coarse ones count less, and the coarsest band not at all."""
-    W = StationaryWavelet(shape, "haar", 2, channel_axis=0)
+    W = StationaryWavelet(frame.shape, "haar", 2, channel_axis=0)
     importance = np.append(np.repeat([1.0, 0.25], 2 ** len(spacing) - 1), 0)
     return _Coefficients(importance.reshape(-1, *[1] * len(spacing)), 0) @ W
 
 
-def _block_dct(shape: Shape, spacing: Spacing) -> Problem:
+def _block_dct(frame: Frame, spacing: Spacing) -> Problem:
     """All coefficients but each block's mean."""
-    D = BlockDCT(shape, 8, channel_axis=0)
+    D = BlockDCT(frame.shape, 8, channel_axis=0)
     return _Coefficients(np.any(np.indices(D.out_shape[2:]) % 8, axis=0), 1) @ D
 
 
-def _pilot_terms(shape: Shape, spacing: Spacing) -> Problem:
+def _pilot_terms(frame: Frame, spacing: Spacing) -> Problem:
     """The convex model whose answer the sliding DCT starts from."""
-    return _tv_and_hessian(shape, spacing)
+    return _tv_and_hessian(frame, spacing)
 
 
 EDGES_AND_RAMPS = Prior(_tv_and_hessian)
 # Alone, this prior is the sliding DCT, with these terms for its pilot. In a sum it is the convex `_block_dct`.
 SLIDING_DCT = Prior(_pilot_terms)
 LEARNED = Prior(_tv_and_hessian, network="learned")
+FLAT_SHAPES = Prior(_tv, 1.6)  # where all edges are steps; on drawn shapes, 1 to 3 did best
 TEXTURE = "texture"  # patches, which `methods/texture` puts in large holes; it has no terms
 PRIORS = {
     "tv": Prior(_tv),

@@ -177,6 +177,6 @@ def test_one_plan_serves_all_time_points_and_clips_none_of_them():
     truth = 0.2 + 0.5 * photo("camera", 48) * np.where(np.arange(20) == 1, 4, 1)[:, None, None]
     noisy = truth + np.random.default_rng(0).normal(0, 0.03, truth.shape)
     result = ai.denoise(noisy, axes="TYX")
-    assert len(result.pages) == 20 and len({page.weight for page in result.pages}) == 1
+    assert [page.weight for page in result.pages] == 20 * [result.weight]
     assert (np.std(result.image - truth, (1, 2)) < np.std(noisy - truth, (1, 2)))[[0, 2, 19]].all()
     assert result.image[1].max() == pytest.approx(truth[1].max(), rel=0.05)

@@ -15,7 +15,7 @@ from ..items import Item, Record
 from ..job import Job
 from ..one_file import process
 
-_PATH_FIELDS = "source", "mask", "outputs"
+_PATH_FIELDS = "source", "mask", "psf", "truth", "outputs"
 
 
 class Reply(NamedTuple):
@@ -81,7 +81,8 @@ def packed(
     job: Job, item: Item, side: int | None, max_bytes: int, max_pixels: int
 ) -> tuple[Parcel, dict[str, Path]] | None:
     """The parcel, and our path for each name in it. None if the image is too large or its files' names cannot go."""
-    given = {role: path for role, path in {"source": item.source, "mask": item.mask, **job.files}.items() if path}
+    files = {"source": item.source, "mask": item.mask, "psf": item.psf, **job.files}
+    given = {role: path for role, path in files.items() if path}
     names = {role: _names(role, path) for role, path in given.items()}
     sent = {name: file for files in names.values() for file, name in files.items()}
     if sum(file.stat().st_size for file in names["source"]) > max_bytes or not _suit_any_system(list(sent)):

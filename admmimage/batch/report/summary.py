@@ -10,6 +10,7 @@ from typing import Any
 from ... import __version__
 from ..items import Item, Record
 from ..job import Job
+from ..scoring import as_plain, overall_score
 
 FORMAT = 1
 
@@ -36,7 +37,8 @@ def tally(records: Sequence[Record], rest: Untouched) -> str:
     parts = ["{done:,} done, {skipped:,} done earlier, {failed:,} failed".format_map(counts(records))]
     parts += [f"{len(rest.unfinished):,} left to do when the run was interrupted"] * bool(rest.unfinished)
     parts += [passed_over_count(rest.passed_over)] * bool(rest.passed_over)
-    return ", ".join(parts)
+    score, scored = overall_score(records), sum(record.score is not None for record in records)
+    return ", ".join(parts) + (f"; the mean of {scored:,}: {score}" if score else "")
 
 
 def _setting(value: Any) -> Any:
@@ -59,6 +61,7 @@ def as_json(job: Job, items: Sequence[Item], records: Sequence[Record], rest: Un
         "task": job.task,
         "settings": {name: _setting(value) for name, value in job.keywords.items()},
         "counts": counts(records),
+        **({"means": as_plain(score)} if (score := overall_score(records)) else {}),
         "files": [_file(item, record) for item, record in zip(items, records, strict=True)],
         "passed_over": [{"name": name, "reason": reason} for name, reason in rest.passed_over.items()],
         "unfinished": list(rest.unfinished),

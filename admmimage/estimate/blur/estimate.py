@@ -15,7 +15,7 @@ class BlurEstimate:
 
     Args:
         psf: The kernel. If it varies over the frame, this is the one at the centre.
-        family: "none", "gaussian", "disk", "motion", "shake" or "turning".
+        family: "none", "average", "gaussian", "disk", "motion", "shake" or "turning".
         confidence: A score from 0 to 1, which is no probability.
         description: The kernel's string form or words for it. For "none", the reason.
         gamma: The transfer curve under which the blur was made, or None if that is not known.
@@ -31,6 +31,11 @@ class BlurEstimate:
     description: str
     gamma: float | None = None
     kernels: Array | None = field(default=None, repr=False)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the kernel was given, or is a formula that hidden pixels put beyond doubt."""
+        return self.family in ("given", "average", "gaussian", "disk", "motion") and self.confidence == 1
 
 
 def no_blur(dimensions: int, confidence: float, reason: str) -> BlurEstimate:

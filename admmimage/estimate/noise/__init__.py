@@ -7,6 +7,7 @@ from .impulses import find_spikes
 from .jpeg import recompressed
 from .level import grainy_noise_level, photon_noise, white_noise_level
 from .outliers import has_outliers, outlier_mask, outlier_rate
+from .random_valued import random_valued_impulses
 from .specks import Specks, is_bilevel
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "outlier_mask",
     "outlier_rate",
     "photon_noise",
+    "random_valued_impulses",
     "recompressed",
     "white_noise_level",
 ]

@@ -19,6 +19,7 @@ _REACH = 3
 _FEATURES = 3 * _REACH + 3
 _SITES = 40_000
 _SURE = 0.8  # above even odds, because keeping an impulse costs more than filling a real pixel
+_NEAR = 0.15  # of the range
 _SIGNIFICANT = 25.0  # the gain in log-likelihood below which nothing is taken to be clipped
 
 
@@ -50,16 +51,25 @@ class Impulses:
         cleaned = np.where(np.logical_or.reduce(hits), np.nan, image)
         if all(coefficients is None for coefficients in self.coefficients):
             return cleaned
-        surroundings = local_mean(cleaned, ~np.isnan(cleaned)) if is_blurred else None
+        surroundings = _surroundings(cleaned) if is_blurred else None
         for spike, coefficients, hit in zip(self.spikes, self.coefficients, hits, strict=True):
             if coefficients is None:
                 continue
-            doubtful = hit if surroundings is None else hit & (abs(surroundings - spike.value) < 0.15)
+            doubtful = hit if surroundings is None else hit & ~(abs(surroundings - spike.value) >= _NEAR)
             for sites in np.array_split(np.flatnonzero(doubtful), image.size // 1_000_000 + 1):
                 q = _logistic(np.einsum("sf,f->s", _describe(image, sites, spike, self.spikes), coefficients))
                 real = sites[q * (_spared(self.spikes) + spike.rate) >= _SURE * (q * _spared(self.spikes) + spike.rate)]
                 cleaned.flat[real] = image.flat[real]
         return cleaned
+
+
+def _surroundings(cleaned: Array) -> Array:
+    """The mean of the ordinary pixels nearby. NaN deep in a black or white region, where there are none."""
+    from scipy import ndimage
+
+    is_ordinary = ~np.isnan(cleaned)
+    has_any = ndimage.maximum_filter(is_ordinary, (1, *[2 * _REACH + 1] * (cleaned.ndim - 1)))
+    return np.where(has_any, local_mean(cleaned, is_ordinary), np.nan)
 
 
 def _spared(spikes: list[Spike]) -> float:

@@ -10,6 +10,7 @@ from ..guards import GZIP_SIGNATURE, opened
 from ..picture import Array, Details, Page, Picture
 from ..samples import full_scale, rgb_of_cmyk
 from .fields import SUFFIX
+from .matlab import read_matlab
 from .text import LARGEST_TEXT, parse_text
 
 LARGEST_KERNEL = 2**25  # values: 5,792², or 322³
@@ -25,6 +26,9 @@ def read_kernel(path: PathLike) -> Array:
     """The file's values, not yet checked or normalised."""
     with opened(path) as file:
         head = file.read(32)
+        if head.startswith(b"MATLAB") or (extension_of(path) == ".mat" and b"\0" in head[:4]):  # or version 4
+            file.seek(0)
+            return read_matlab(file, LARGEST_KERNEL)
         if format_of(head) is None and not head.startswith(GZIP_SIGNATURE) and extension_of(path) not in IMAGE_SUFFIXES:
             return parse_text(head + file.read(LARGEST_TEXT))
     planes = [_brightness(page) for page in read(path, LARGEST_KERNEL).pages]

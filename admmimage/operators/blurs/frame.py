@@ -10,14 +10,16 @@ _LEAST_MARGIN = 10  # for the prior to join the opposite borders in
 class Frame:
     """A periodic grid large enough that no pixel's blur wraps round (Almeida and Figueiredo, 2013).
 
-    The picture lies in its first corner, and the data are missing everywhere else.
+    The picture lies in its first corner, and the data are missing everywhere else. Under any boundary but "open" the
+    frame is the picture itself. `boundary` is the one for operators on the frame.
     """
 
     def __init__(self, shape: Shape, kernel_shape: Shape, boundary: str) -> None:
         channels, *spatial = shape
         sides = zip(spatial, kernel_shape, strict=True)
         grown = (n if n == k == 1 else fast_length(n + max(k - 1, min(_LEAST_MARGIN, n + k))) for n, k in sides)
-        self.shape = shape if boundary == "periodic" else (channels, *grown)
+        self.shape = (channels, *grown) if boundary == "open" else shape
+        self.boundary = "periodic" if boundary == "open" else boundary
         self._picture = tuple(map(slice, shape))
 
     def observed(self, values: Array) -> Array:

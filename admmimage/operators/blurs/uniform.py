@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ... import checks
-from ...compute import Array, RealFFT, Shape, empty_spectrum, transfer_function
+from ...compute import Array, RealFFT, Shape, empty_spectrum, fast_length, transfer_function
 from ..base import Operator
 from ..elementwise import Slice
 from ..grid import BOUNDARIES, ChannelAxis, Grid
 from ..in_place import InPlaceOperator
-from ..structure import Circulant
+from ..mirroring import Mirror, cosine_spectrum
+from ..structure import Circulant, Cosine, Diagonal
 
 
 class Blur(InPlaceOperator):
@@ -28,7 +29,8 @@ class Blur(InPlaceOperator):
         shape: The image's, with 1 to 3 spatial axes.
         channel_axis: The axis of colour, or None. "auto" takes the last of three axes if it is 1, 3 or 4 long.
         boundary: "periodic" wraps around. "open" gives only the values that need no pixel outside, so each side of
-            the output is shorter by the kernel's less 1, as with SciPy's `mode="valid"`.
+            the output is shorter by the kernel's less 1, as with SciPy's `mode="valid"`. "reflect" mirrors the image
+            about its edge, as `scipy.ndimage` does. If the kernel is symmetric along each axis, the DCT then solves.
 
     >>> Blur([1, 2, 3], shape=5)([0.0, 0.0, 1.0, 0.0, 0.0]).round(6) + 0
     array([0., 1., 2., 3., 0.])
@@ -50,6 +52,12 @@ class Blur(InPlaceOperator):
         self.boundary, self._crop = boundary, self._valid_part() if boundary == "open" else None
         self.out_shape = self._crop.out_shape if self._crop else grid.shape
 
+    @cached_property
+    def _mirrored(self) -> "tuple[Mirror, Blur]":
+        sides = zip(self.layout_grid.spatial, self.psf.shape, strict=True)
+        mirror = Mirror(self.layout_grid, [(k // 2, fast_length(n + k // 2 * 2) - n - k // 2) for n, k in sides])
+        return mirror, Blur(self.psf, mirror.shape, 0)
+
     def _valid_part(self) -> Slice:
         grid = self.layout_grid
         sides = list(zip(grid.spatial, self.psf.shape, strict=True))
@@ -66,7 +74,7 @@ class Blur(InPlaceOperator):
         return (self._crop, Blur(self.psf, self.in_shape, self.layout_grid.channel_axis)) if self._crop else None
 
     def convolution_spectrum(self, dtype: DTypeLike = np.float64) -> Array | None:
-        return None if self._crop else self._spectrum(dtype)
+        return self._spectrum(dtype) if self.boundary == "periodic" else None
 
     def _spectrum(self, dtype: DTypeLike = np.float64) -> Array:
         key = np.dtype(dtype)
@@ -74,15 +82,22 @@ class Blur(InPlaceOperator):
             self._transfers[key] = transfer_function(self.psf.astype(key), self.layout_grid.spatial)
         return self._transfers[key]
 
-    def gram(self) -> Circulant | None:
-        return None if self._crop else self.gram_upper_bound()
+    def gram(self) -> Circulant | Cosine | None:
+        if self.boundary != "reflect":
+            return None if self._crop else self.gram_likeness()
+        spectrum = cosine_spectrum(self.psf, self.layout_grid.spatial)
+        return None if spectrum is None else Cosine(spectrum**2, self.layout_grid)
 
-    def gram_upper_bound(self) -> Circulant:
+    def gram_likeness(self) -> Circulant:
+        """That of the periodic blur."""
         return Circulant(abs(self._spectrum()) ** 2, self.layout_grid)
+
+    def gram_upper_bound(self) -> Diagonal | Circulant:
+        return super().gram_upper_bound() if self.boundary == "reflect" else self.gram_likeness()
 
     @cached_property
     def _norm(self) -> float:
-        return super()._norm if self._crop else self.rough_norm
+        return self.rough_norm if self.boundary == "periodic" else super()._norm
 
     @cached_property
     def rough_norm(self) -> float:
@@ -93,12 +108,21 @@ class Blur(InPlaceOperator):
         return Grid(self.out_shape, self.layout_grid.channel_axis).zeros(dtype)
 
     def forward_to_buffer(self, x: Array, out: Array) -> None:
+        if self.boundary == "reflect":
+            (mirror, periodic), planes = self._mirrored, self.layout_grid.channels_first
+            planes(out)[...] = periodic.forward(mirror.extended(planes(x)))[mirror.inside]
+            return
         blurred = self._filter(out.dtype).apply(x, self._spectrum(out.dtype))
         out[...] = blurred[self._crop.index] if self._crop else blurred
 
     def adjoint_to_buffer(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
-        y = self._crop.adjoint(y) if self._crop else y
-        result = self._filter(out.dtype).apply(y, self._spectrum(out.dtype), scale, conjugate=True)
+        if self.boundary == "reflect":
+            (mirror, periodic), grid = self._mirrored, self.layout_grid
+            wide = periodic.adjoint(mirror.among_zeros(grid.channels_first(y)))
+            result = scale * grid.from_channels_first(mirror.folded(wide))
+        else:
+            y = self._crop.adjoint(y) if self._crop else y
+            result = self._filter(out.dtype).apply(y, self._spectrum(out.dtype), scale, conjugate=True)
         np.add(result, out if add else 0, out=out)
 
     @cached_property

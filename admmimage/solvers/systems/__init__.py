@@ -3,6 +3,7 @@
 from ...compute import Array
 from .base import System
 from .block_fourier import BlockFourier, convolution_axes
+from .cosine import CosineSystem
 from .diagonal import Division
 from .factored import factored_system
 from .fourier import FourierSystem, fourier_grid
@@ -13,9 +14,9 @@ __all__ = ["Square", "System", "convolution_axes", "system_for"]
 
 
 def system_for(x: Array, squares: list[Square], transfer: bool = False) -> System:
-    """The first that fits: division, the FFT, optimisation transfer if asked for, a factorisation, a block FFT, CG."""
+    """The first that fits: division, FFT, DCT, optimisation transfer if asked for, factorisation, block FFT, CG."""
     grams = [fourier_grid(square) or square.operator.checked_gram() for square in squares]
-    for method in (Division, FourierSystem):
+    for method in (Division, FourierSystem, CosineSystem):
         if method.fits(x, grams):
             return method(x, squares, grams)
     if transfer:

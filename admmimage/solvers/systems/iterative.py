@@ -1,11 +1,12 @@
 """Systems with no structure to invert, approached through an easy D that is like Σ ρAᵀA."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ...compute import Array, inner, norm, zeros_like
-from ...operators import Circulant, Diagonal, VaryingBlur
+from ...operators import Blur, Circulant, Diagonal, Stencil, VaryingBlur
 from .base import System
 from .preconditioners import DeclaredInverse, measured_inverse
 from .square import Square
@@ -103,7 +104,9 @@ class ConjugateGradients(System):
 
 
 def _stated_likeness(square: Square) -> Diagonal | Circulant | None:
-    if isinstance(square.operator, VaryingBlur):
-        return square.operator.gram_likeness()
+    operator: Any = square.operator
+    is_mirrored = isinstance(operator, Blur | Stencil) and operator.boundary == "reflect"
+    if isinstance(operator, VaryingBlur) or (is_mirrored and operator.adjoint_is_trusted):
+        return operator.gram_likeness()
     gram = square.operator.checked_gram()
     return gram if isinstance(gram, Diagonal | Circulant) else None

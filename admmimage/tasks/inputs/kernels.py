@@ -1,6 +1,7 @@
 """Kernels as users give them."""
 
 import os
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -46,7 +47,8 @@ def stated_kernel(psf: Any) -> Array | None:
     if channels_with_kernels(psf) > 1:
         return kernels.channel_kernels(psf)[0][0]
     name, _, numbers = os.fspath(psf).partition(":")
-    return kernels.parse(psf, 2 if name.strip().lower() == "gaussian" and numbers.count(",") < 2 else 3)
+    is_flat = all(len(re.split("[,x]", part.strip(", "))) < 3 for part in numbers.lower().split("size"))
+    return kernels.parse(psf, 2 if name.strip().lower() in ("gaussian", "average") and is_flat else 3)
 
 
 def kernel_for(psf: Any, shape: Shape) -> Array:
@@ -92,7 +94,7 @@ def _as_given(psf: Any, shape: Shape) -> BlurEstimate:
         field, gamma = kernels.load_field(psf) if is_field_file(psf) else (None, None)
     if field is not None and len(shape) != 2:
         raise ValueError(f"a blur that varies needs an image with 2 dimensions in space, not {len(shape)}")
-    family = psf.family if isinstance(psf, BlurEstimate) and psf.family in (*FAMILIES, STARS) else "given"
+    family = psf.family if isinstance(psf, BlurEstimate) and psf.family in (*FAMILIES, "average", STARS) else "given"
     return BlurEstimate(kernel, family, 1.0 if family == "given" else psf.confidence, description, gamma, field)
 
 

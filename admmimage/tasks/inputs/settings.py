@@ -25,7 +25,7 @@ class Settings:
     spacing: Any = None
     prior: Any = "auto"
     weight: Any = None
-    boundary: str = "open"
+    boundary: str = "auto"
     data_range: Any = None
     bounds: Any = "auto"
     dtype: Any = None
@@ -41,7 +41,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         checks.choice("noise", self.noise, NOISES)
-        checks.choice("boundary", self.boundary, ("open", "periodic"))
+        checks.choice("boundary", self.boundary, ("auto", "open", "periodic", "reflect"))
         checks.number("offset", self.offset)
         checks.positive("strength", self.strength)
         if self.gamma != "auto":

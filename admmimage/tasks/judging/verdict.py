@@ -12,7 +12,7 @@ from ...learned import critique
 _AREA, _SMALLEST_SIDE = 250_000, 64  # pixels
 # Below a merit of a half, the picture is further from the scene than the photo. Good ones have 0.7 or more.
 _LEAST_MERIT, _VISIBLE_CHANGE = 0.5, 0.015
-_LEAST_MERIT_IF_GIVEN = 0.2  # a false alarm about the user's own kernel helps nobody
+_LEAST_MERIT_IF_GIVEN = 0.2  # a false alarm about a kernel that is beyond doubt helps nobody
 _SHAPES_MOVED, _NEWLY_CLIPPED = 0.04, 0.1  # of white, and of the pixels
 _BROAD = 20  # pixels: the σ at which shapes are compared, unless the blur is wider
 
@@ -35,7 +35,7 @@ def flaw_of(after: Pyramid, before: Pyramid, blur: BlurEstimate) -> str | None:
         return None
     merit = critique(restored, photo).merit.repeat(4, 0).repeat(4, 1)[: photo.shape[0], : photo.shape[1]]
     change = np.square(restored - photo) * trusted
-    least = _LEAST_MERIT_IF_GIVEN if blur.family == "given" else _LEAST_MERIT
+    least = _LEAST_MERIT_IF_GIVEN if blur.is_exact else _LEAST_MERIT
     rings = change.mean() > _VISIBLE_CHANGE**2 and np.average(merit, weights=change) < least
     return "rings" if rings else None
 

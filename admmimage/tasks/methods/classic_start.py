@@ -13,14 +13,14 @@ from .plug_and_play import filled_and_denoised, solve_plug_and_play
 
 def classic_fill(photo: Array, level: float, boundary: str = "open") -> Array:
     """The sliding DCT's answer, for NaN in a photo with white noise of this `level`."""
-    return filled_and_denoised(photo, level, contrast(photo) or 1.0, Settings("inpaint", boundary=boundary), None).x
+    return filled_and_denoised(photo, level, contrast(photo) or 1.0, boundary, Settings("inpaint"), None).x
 
 
 def classic_restoration(values: Array, model: Model, weight: float, settings: Settings) -> Array:
     """What `prior="classic"` makes of a blurred image, with this `weight` for its squares."""
     prior = SLIDING_DCT if keeps_fine_detail(model.psf) else EDGES_AND_RAMPS
     classic = replace(model, fidelity="squares", priors=[prior], weights=[weight * prior.share])
-    plain = Settings("deblur", boundary=settings.boundary, max_iter=settings.max_iter)
+    plain = Settings("deblur", max_iter=settings.max_iter)
     return (
         solve_plug_and_play(values, classic, plain, None) if prior.is_denoiser else solve_model(values, classic, plain)
     ).x

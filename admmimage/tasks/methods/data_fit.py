@@ -67,7 +67,10 @@ class DataFit:
         data, iterations = self._data, _ITERATIONS if self._seen > 0.9 else _ITERATIONS_WITH_HOLES
         pull: Function | Problem
         if v is None:
-            pull, iterations = SquaredL2() @ Gradient(self._frame.shape, 0), 2 * iterations
+            pull, iterations = (
+                SquaredL2() @ Gradient(self._frame.shape, 0, boundary=self._frame.boundary),
+                2 * iterations,
+            )
         else:
             light, answer = light.copy(), to_light(v, self._gamma)
             picture = self._frame.cropped(light)

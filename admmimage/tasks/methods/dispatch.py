@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...compute import Array
-from ...estimate import starlit
 from ...learned import load_prior
 from ...solvers import Solution
 from ..inputs import Settings, Units
@@ -14,7 +13,7 @@ from .engine import showing
 from .half_size import at_half_size, doubled, halved, stray_detail
 from .model import Model, solve_model
 from .plug_and_play import Denoise, solve_plug_and_play
-from .star_field import solve_star_field
+from .star_field import solve_star_field, with_starlight
 from .unrolled import solve_unrolled
 
 
@@ -29,7 +28,7 @@ def solve_piece(values: Array, model: Model, settings: Settings, units: Units) -
         return _in_linear_light(values, model, settings, units)
     solution = _METHODS[model.method](values, model, settings, units)
     if model.is_star_field and model.method != "stars":  # with no blur to undo, stars are only spared
-        return replace(solution, x=solution.x + starlit(values) * np.nan_to_num(values - solution.x))
+        return replace(solution, x=with_starlight(solution.x, values, model.star_width))
     return solution
 
 

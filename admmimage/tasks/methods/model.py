@@ -57,8 +57,11 @@ class Model:
     grain: CameraNoise | None = None  # if the noise is not white
     views: int = 1  # mirror images over which a network's answer is averaged
     is_star_field: bool = False  # with the kernel, `solve_star_field` is the model; without, stars are spared
+    star_width: float = 0.0  # in pixels, at half height
+    is_piecewise_constant: bool = False
     is_oversampled: bool = False  # if half as many pixels each way would hold all its detail
     ceiling: float = math.inf  # the most that the result can hold, where `bounds` lets a clipped scene exceed it
+    boundary: str = "open"
     method: str = "convex"
     schedule: Schedule = Schedule()
 
@@ -81,13 +84,20 @@ class Model:
     def kernel_shape(self) -> Shape:
         return self.field.kernels.shape[2:] if self.field else self.psf.shape
 
+    def frame(self, shape: Shape) -> Frame:
+        """For an array of (channels, *spatial)."""
+        return Frame(shape, self.kernel_shape, self.boundary)
+
     def blur(self, frame: Frame) -> Operator:
         if self.field:
             return VaryingBlur(self.field.kernels, frame.shape, 0, self.field.nodes)
-        return Blur(self.psf, frame.shape, 0)
+        return Blur(self.psf, frame.shape, 0, frame.boundary)
 
     def tol(self, values: Array) -> float:
-        """A closer solution is no better a picture. With clean, complete data that is so only later."""
+        """A closer solution is no better a picture. With clean, complete data that is so only later, and
+        later still where the prior is true of the scene."""
+        if self.is_piecewise_constant:
+            return 0.003
         is_clean = self.fidelity == "squares" and self.level < 0.01 * self.contrast and not np.isnan(values).any()
         return 0.008 if is_clean else 0.035 if self.is_wiener_started else 0.022
 
@@ -107,8 +117,8 @@ class Model:
 
 
 def solve_model(values: Array, model: Model, settings: Settings) -> Solution:
-    frame = Frame(values.shape, model.kernel_shape, settings.boundary)
-    parts = [w * prior.terms(frame.shape, model.spacing) for w, prior in zip(model.weights, model.priors, strict=True)]
+    frame = model.frame(values.shape)
+    parts = [w * prior.terms(frame, model.spacing) for w, prior in zip(model.weights, model.priors, strict=True)]
     priors = sum(parts[1:], parts[0])
     firmness = (8 if model.fidelity == "squares" else 3.4 if model.is_wiener_started else 4) / model.contrast
     rho = model.penalties([firmness * term.weight * _stiffening(term) or 1e-4 for term in priors.terms])

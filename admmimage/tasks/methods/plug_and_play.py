@@ -10,7 +10,6 @@ import numpy as np
 from ...compute import Array
 from ...estimate import filled, level_for_weight, weight_for_squares
 from ...functions import Denoiser, Equal, SquaredL2, as_problem, denoised, shrunk
-from ...operators import Frame
 from ...solvers import Solution
 from ..inputs import Settings
 from ..priors import EDGES_AND_RAMPS
@@ -32,17 +31,17 @@ def solve_plug_and_play(values: Array, model: Model, settings: Settings, own: De
     level = 0.0 if model.fidelity == "exact" else model.weights[0] / model.curvature
     level = math.sqrt(level) if own else level
     if model.fidelity != "photons":
-        return filled_and_denoised(values, level, model.contrast, settings, own)
+        return filled_and_denoised(values, level, model.contrast, model.boundary, settings, own)
     stabiliser = Stabiliser(model.gain, model.level, model.dark, model.light)
-    solution = filled_and_denoised(stabiliser.forward(values), level, model.contrast, settings, own)
+    solution = filled_and_denoised(stabiliser.forward(values), level, model.contrast, model.boundary, settings, own)
     return replace(solution, x=stabiliser.inverse(solution.x))
 
 
 def filled_and_denoised(
-    values: Array, level: float, contrast: float, settings: Settings, own: Denoise | None
+    values: Array, level: float, contrast: float, boundary: str, settings: Settings, own: Denoise | None
 ) -> Solution:
     """The denoiser starts strong, so that large structures cross the holes first, and falls to the noise's level."""
-    holes, wrap = np.isnan(values), settings.boundary == "periodic"
+    holes, wrap = np.isnan(values), boundary == "periodic"
     steps = min(_FILLING_STEPS, max(settings.max_iter or _FILLING_STEPS, 2)) if holes.any() else 1
     sigmas = np.geomspace(max(_STRONGEST * contrast, level), max(_WEAKEST * contrast, level), steps)
     turns = itertools.count()
@@ -71,11 +70,13 @@ def _deblurred(values: Array, model: Model, settings: Settings, own: Denoise | N
     if not first.converged or first.iterations == settings.max_iter or not level:
         return first
 
-    frame = Frame(values.shape, model.kernel_shape, settings.boundary)
+    frame = model.frame(values.shape)
     pilot = frame.extended(first.x)
     sigma = (0.35 if own else 0.9) * level**0.4 * model.contrast**0.6
     strength = model.weights[0] if own else 0.45 * model.curvature * level**2
-    denoiser = Denoiser(own or (lambda x, sigma: shrunk(x, sigma, 8, 8, pilot=pilot, wrap=True)))
+    denoiser = Denoiser(
+        own or (lambda x, sigma: shrunk(x, sigma, 8, 8, pilot=pilot, wrap=frame.boundary == "periodic"))
+    )
     problem, rho = model.problem(as_problem(strength * denoiser), values, frame), model.penalties([strength / sigma**2])
     rest = replace(settings, tol=None, max_iter=settings.max_iter and settings.max_iter - first.iterations)
     second = run_steps(

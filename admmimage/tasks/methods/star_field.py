@@ -13,7 +13,7 @@ import numpy as np
 
 from ...compute import Array
 from ...compute.compiled import smooth
-from ...estimate import Sky, scatter
+from ...estimate import Sky, scatter, starlit
 from ...functions import Box, SquaredL2
 from ...operators import Frame, Operator
 from ...solvers import Solution
@@ -27,11 +27,12 @@ _SKY_SHARE = 1.5  # c in `_with_remainder`, in standard deviations of the sky: n
 # Tried on simulated fields with a range of 2,000 in flux: more iterations change no star's width.
 _PENALTIES, _ITERATIONS, _TOL = [0.3, 0.02, 0.02], 60, 1e-3
 _FINEST = 0.45  # σ in pixels: a sharper star takes the shape of the pixel grid
+_TIGHT, _SMOOTHING = 2.0, 0.35  # a width in pixels, and σ for each pixel more: simulated stars lost 2% of their peaks
 _MOST_SPILLS = 60
 
 
 def solve_star_field(values: Array, model: Model, settings: Settings) -> Solution:
-    frame, skies = Frame(values.shape, model.kernel_shape, settings.boundary), [Sky.of(plane) for plane in values]
+    frame, skies = model.frame(values.shape), [Sky.of(plane) for plane in values]
     blur, light = model.blur(frame), np.stack([sky.light for sky in skies])
     is_clipped, start = values >= model.white, np.nan_to_num(frame.observed(light))
     chance = [_DETECTED * scatter(plane) for plane in np.where(np.isnan(light), np.nan, frame.cropped(blur.T(start)))]
@@ -50,6 +51,15 @@ def solve_star_field(values: Array, model: Model, settings: Settings) -> Solutio
     return replace(solution if solution.converged else after_steps(solution, _ITERATIONS), x=image)
 
 
+def with_starlight(clean: Array, values: Array, width: float) -> Array:
+    """Gives the stars back what a denoiser took from them. That is smoothed, as far as their `width` allows, which
+    keeps each one's flux and drops most of its noise."""
+    from scipy import ndimage
+
+    taken, sigma = starlit(values) * np.nan_to_num(values - clean), _SMOOTHING * max(width - _TIGHT, 0)
+    return clean + ndimage.gaussian_filter(taken, (0, sigma, sigma))
+
+
 def _with_remainder(stars: Array, light: Array, is_clipped: Array, c: Array, blur: Operator, frame: Frame) -> Array:
     """Of the residual e, the share Kx / (Kx + c) goes to the stars that shine on it, as in a step of Richardson-Lucy
     over a background c. The rest stays where it is. The sum of all light is kept."""
@@ -59,7 +69,14 @@ def _with_remainder(stars: Array, light: Array, is_clipped: Array, c: Array, blu
     ratio = np.nan_to_num((light - fit) / (fit + c))
     ratio[is_clipped] = ratio[is_clipped].clip(0)
     stars = stars * (1 + blur.T(np.nan_to_num(frame.observed(ratio)))).clip(0)
-    return frame.cropped(ndimage.gaussian_filter(stars, (0, _FINEST, _FINEST), mode="wrap")) + c * ratio
+    return (
+        frame.cropped(
+            ndimage.gaussian_filter(
+                stars, (0, _FINEST, _FINEST), mode="reflect" if frame.boundary == "reflect" else "wrap"
+            )
+        )
+        + c * ratio
+    )
 
 
 def _spilled(image: Array, ceiling: float, is_clipped: Array) -> Array:

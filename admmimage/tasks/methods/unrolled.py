@@ -16,7 +16,6 @@ from ...compute import Array, norm, to_light, to_stored
 from ...estimate import filled, level_for_weight
 from ...estimate.blur import extent_of, keeps_fine_detail
 from ...learned import Kind, Prior, load_prior
-from ...operators import Frame
 from ...solvers import Residuals, Solution, Solver, ratio, run
 from ..inputs import Settings
 from .classic_start import classic_fill, classic_restoration
@@ -90,18 +89,13 @@ class _Deblurring(_Unrolled):
 class _Filling(_Unrolled):
     """Holes are filled first. A second step takes the noise, if there is any."""
 
-    def __init__(self, photo: Array, level: float, network: Prior, model: Model, boundary: str) -> None:
-        self._photo, self._holes, self._level, self._network, self._model = (
-            photo,
-            np.isnan(photo),
-            level,
-            network,
-            model,
-        )
+    def __init__(self, photo: Array, level: float, network: Prior, model: Model) -> None:
+        self._photo, self._holes = photo, np.isnan(photo)
+        self._level, self._network, self._model = level, network, model
         share = self._holes.mean()
         self._fills = bool(share > (_FEW_HOLES if level > 0 else 0))
         self.steps = 1 + (self._fills and level > 0 and (model.grain is not None or share < 0.05))
-        super().__init__(classic_fill(photo, level, boundary) if self._fills else filled(photo))
+        super().__init__(classic_fill(photo, level, model.boundary) if self._fills else filled(photo))
 
     def fit_data(self) -> Array:
         return np.where(self._holes, self.x, self._photo)
@@ -127,18 +121,18 @@ def solve_unrolled(values: Array, model: Model, settings: Settings) -> Solution:
         even = stabiliser.forward(values)
         tones = replace(tones, black=float(np.nanmin(even)), white=float(np.nanmax(even)))
         photo, restored = tones.shown(even), lambda shown: stabiliser.inverse(tones.from_shown(shown))
-    filling = _Filling(photo, weight / tones.span, network, model, settings.boundary)
+    filling = _Filling(photo, weight / tones.span, network, model)
     return filling.solution(filling.steps, settings, restored)
 
 
 def _deblurred(
     photo: Array, start: Array | None, level: float, network: Prior, model: Model, settings: Settings
 ) -> Solution:
-    frame, tones, schedule = Frame(photo.shape, model.kernel_shape, settings.boundary), model.tones, model.schedule
+    frame, tones, schedule = model.frame(photo.shape), model.tones, model.schedule
     white = (model.white - tones.black) / tones.span
     lamps = None
     if math.isfinite(white):
-        grey = Frame((1, *photo.shape[1:]), model.kernel_shape, settings.boundary)
+        grey = model.frame((1, *photo.shape[1:]))
         photo, lamps = cut_out_lamps(photo, model.blur(grey), grey, tones.gamma, max(model.kernel_shape) // 2)
     doubt = (model.doubt, extent_of(model.psf)) if model.doubt else None
     data = DataFit(photo, model.blur(frame), frame, tones.gamma, level, white, settings.solver, schedule.effort, doubt)

@@ -5,17 +5,21 @@ from .pieces import Piece, Provenance, place
 from .plotting import check_figure_output, kernel_chart, viewable
 from .result import Restoration, figure_of
 from .saving import write_picture
+from .scores import Score, mean_score, score_of
 
 __all__ = [
     "Choice",
     "Piece",
     "Provenance",
     "Restoration",
+    "Score",
     "as_given",
     "check_figure_output",
     "figure_of",
     "kernel_chart",
+    "mean_score",
     "place",
+    "score_of",
     "viewable",
     "write_picture",
 ]

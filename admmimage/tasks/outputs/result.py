@@ -5,16 +5,25 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ...compute import Array
 from ...operators import Grid
 from ...solvers import History
 from ...warning_types import LossWarning, warn
+from ..inputs import Given
 from .choice import Choice
 from .pieces import Provenance
 from .plotting import kernel_chart, summary_figure
 from .saving import save
+from .scores import Score, mean_score, score_of
 
-_IN_WORDS = {"gaussian": "soft focus", "disk": "out of focus", "motion": "a straight streak"}
+_IN_WORDS = {
+    "average": "a square average",
+    "gaussian": "soft focus",
+    "disk": "out of focus",
+    "motion": "a straight streak",
+}
 _IMPULSES = {"impulse": "outliers", "salt-pepper": "salt and pepper", "poisson": "impulses"}
 
 
@@ -86,6 +95,28 @@ class Restoration:
         """
         for note in self.write(path):
             warn(f"{os.fspath(path)}: {note}", LossWarning)
+
+    def score(self, truth: Any) -> Score:
+        """The PSNR and SSIM of the result and of the input. Of several pages or time points, their means.
+
+        Args:
+            truth: The undamaged image, in any form that the task takes.
+
+        Returns:
+            A `Score`.
+        """
+        given, pixels = self._provenance().given, Given.of(truth).pixels
+        if pixels.dtype != object and pixels.size == given.pixels.size and self._provenance().axes:
+            pixels = pixels.reshape(given.pixels.shape)  # a file's pages, along the axes that were named
+        if pixels.shape != given.pixels.shape:
+            raise ValueError(f"the truth has shape {pixels.shape}, but the picture has shape {given.pixels.shape}")
+        parts = {repr(piece.part.index): piece.part for piece in self._provenance().pieces}.values()
+        arrays = self._provenance().restored, given.pixels, pixels
+        scores = []
+        for part in parts:
+            after, before, true = (np.asarray(part.whole_of(array)) for array in arrays)
+            scores.append(score_of(after, before, true, Grid.of(after.shape, part.channel_axis).channel_axis))
+        return mean_score(scores)
 
     def write(self, path: str | os.PathLike[str]) -> list[str]:
         """`save`, which returns its losses."""

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...blind import busiest_plane, chosen_blur, formula_kernels
 from ...compute import Array, Shape
 from ...estimate import Stars
 from ...estimate.blur import BlurEstimate, round_blur
+from ...estimate.noise import random_valued_impulses
 from ...estimate.shake import Pyramid
 from ..inputs import STARS, Settings, Window, given_blur, is_measured_from_image, kernel_for
 from ..judging import best_blur, best_gamma
@@ -15,6 +17,7 @@ from ..methods import Model
 from ..outputs import Choice, as_given
 
 _SMALLEST_FOR_TRIALS = 64  # pixels a side
+_CEPSTRUM_SIDE = 256  # pixels, which shows kernels of up to a quarter of that
 
 
 def known_blur(settings: Settings, shape: Shape, stars: Stars | None) -> tuple[BlurEstimate | None, str]:
@@ -47,6 +50,25 @@ def blur_and_gamma(
     if known:
         return replace(known, gamma=best_gamma(pyramid, known.psf, float(np.isnan(plain(None)).mean())))
     return best_blur(pyramid, settings.psf, gamma, model.spacing, is_camera=is_camera)
+
+
+def found_blur(
+    values: Array, has_impulses: bool, has_outliers: bool, search: Callable[[], BlurEstimate]
+) -> BlurEstimate:
+    """A kernel's formula, if hidden pixels show one, or else what the `search` finds. `values` still have their
+    outliers, if there are any."""
+    crop = busiest_plane(values, _CEPSTRUM_SIDE)
+
+    def cleaned(kernel: Array) -> Array:
+        return np.where(random_valued_impulses(crop, kernel), np.nan, crop) if has_outliers else crop
+
+    finalists = formula_kernels(cleaned)
+    return chosen_blur(finalists, has_impulses or has_outliers, search) if finalists else search()
+
+
+def may_have_formula(settings: Settings, shape: Shape, model: Model) -> bool:
+    is_open = settings.psf is None and settings.gamma in ("auto", 1) and settings.noise not in ("camera", "poisson")
+    return is_open and len(shape) == 2 and min(shape) >= _SMALLEST_FOR_TRIALS and len(set(model.spacing)) == 1
 
 
 def blur_choice(blur: BlurEstimate, settings: Settings) -> Choice:

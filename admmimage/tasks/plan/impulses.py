@@ -14,6 +14,7 @@ from ...estimate.noise import (
     has_outliers,
     outlier_mask,
     outlier_rate,
+    random_valued_impulses,
     white_noise_level,
 )
 from ..degrading import blurred
@@ -21,10 +22,13 @@ from ..inputs import Settings, Units
 from ..methods import Model, solve_model
 from ..priors import EDGES_AND_RAMPS
 
+_MOST_PEAK = 0.15  # of a kernel that leaves a picture smooth: a Gaussian of one pixel has 0.16
+
 
 @dataclass(frozen=True, eq=False)
 class Outliers:
-    """Impulses of any value are those that a fit with an L1 data term leaves far behind."""
+    """Impulses of any value are those that a robust fit leaves far behind: a smooth one in a blurred picture, and
+    otherwise one with an L1 data term."""
 
     robust: Model
     rate: float
@@ -33,6 +37,8 @@ class Outliers:
     @classmethod
     def fitted(cls, values: Array, robust: Model) -> tuple["Outliers", Array]:
         """Also returns `removed(values)`."""
+        if _is_smooth(robust):
+            return cls(robust, 0, 0), cls(robust, 0, 0).removed(values)
         fit = _robust_fit(values, robust)
         errors, rate = abs(values - fit), outlier_rate(values - fit)
         level = 1.48 * float(np.nanquantile(errors, 0.5 * (1 - rate)))
@@ -42,14 +48,20 @@ class Outliers:
         return outliers, outliers.removed(values, fit)
 
     def removed(self, values: Array, fit: Array | None = None) -> Array:
+        if _is_smooth(self.robust):
+            return np.where(random_valued_impulses(values, self.robust.psf), np.nan, values)
         fit = _robust_fit(values, self.robust) if fit is None else fit
         mask = outlier_mask(values - fit, fit, self.rate, self.level, is_sharp=self.robust.psf.size == 1)
         return np.where(mask, np.nan, values)
 
 
+def _is_smooth(model: Model) -> bool:
+    return model.psf.ndim == 2 and model.psf.max() < _MOST_PEAK
+
+
 def _robust_fit(values: Array, robust: Model) -> Array:
     scene = solve_model(values, replace(robust, bounds=(0, 1)), Settings("denoise")).x
-    return scene if robust.psf.size == 1 else blurred(scene, robust.psf, "open")
+    return scene if robust.psf.size == 1 else blurred(scene, robust.psf, robust.boundary)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...blind import is_white
 from ...compute import Array, thinned
 from ...estimate import busiest_crops, grey_planes
 from ...estimate.blur import coloured_noise_level, ends_flat
@@ -25,7 +26,10 @@ _ROUNDING = 0.002  # of white. Rounding alone leaves a flat spectrum below this,
 _BLURRED_GRAIN = 1.3  # deblurring amplifies the very band where a camera's noise is strongest
 
 
-def with_noise(model: Model, values: Array, units: Units, settings: Settings, has_impulses: bool) -> Model:
+def with_noise(
+    model: Model, values: Array, units: Units, settings: Settings, has_impulses: bool, is_exact: bool
+) -> Model:
+    """`is_exact` says that the kernel is beyond doubt."""
     psf, is_counts = model.psf, settings.noise == "poisson"
     dark = (settings.offset - units.zero) / units.span if is_counts or settings.offset else 0.0
     light = max(float(np.nanmean(thinned(values))) - dark, 1e-6) if is_counts or psf.size == 1 else 1.0
@@ -53,6 +57,8 @@ def with_noise(model: Model, values: Array, units: Units, settings: Settings, ha
         if is_correlated and psf.size > 1 and total > _ROUNDING * model.tones.span:
             # The network takes blurred texture in colour for grain.
             is_correlated = not ends_flat(grey_planes(busiest_crops(values, 384, 1)))
+        if is_correlated and psf.size > 1 and is_exact:
+            is_correlated = not is_white(values, psf)
         if settings.noise == "camera" or grain.is_compression or is_correlated:
             total = grain.level * model.tones.span if settings.noise_level is None else total
             total *= _BLURRED_GRAIN if psf.size > 1 and settings.noise_level is None else 1

@@ -14,16 +14,17 @@ from ...estimate.noise import Specks, is_bilevel
 from ...operators import checked_spacing
 from ..inputs import Interval, Settings, Units, Window, output_type
 from ..methods import KernelField, Model, Tones
-from ..outputs import Choice, as_given
+from ..outputs import Choice
 from .axes import Layout
 from .blanks import Blanks
-from .blur import blur_and_gamma, blur_choice, gamma_choice, known_blur
+from .blur import blur_and_gamma, blur_choice, found_blur, gamma_choice, known_blur, may_have_formula
+from .boundary import choose_boundary
 from .content import choose_content
 from .impulses import Cleaning, first_cleaning, wants_specks_removed, without_outliers
 from .method import method_choice, with_method
 from .noise import noise_choices, with_highlights, with_noise
 from .patches import choose_patch_width
-from .prior import classic_prior, first_priors, prior_choice
+from .prior import classic_prior, first_priors, prior_choice, suited_to_scene
 from .stars import choose_star_field, find_stars
 from .subject import Subject
 from .unused import warn_of_unused
@@ -83,9 +84,7 @@ class Plan:
     def overlay(self, values: Array, window: Window, shape: Shape) -> Array | None:
         """The pixels of a window that were never blurred, if there are any."""
         model, tones = self.model, self.model.tones
-        if not (
-            self.is_photo and model.psf.size > 1 and self.settings.weight is None and self.settings.boundary == "open"
-        ):
+        if not (self.is_photo and model.psf.size > 1 and self.settings.weight is None and model.boundary == "open"):
             return None
         at_border = [(part.start == 0, part.stop == side) for part, side in zip(window, shape, strict=True)]
         return never_blurred(tones.shown(values), model.psf, tones.gamma, model.level / tones.span, at_border)
@@ -125,9 +124,11 @@ def plan_for(subject: Subject, layout: Layout) -> Planned:
         cleaning = Cleaning(specks=Specks.fitted(sample))
         model = replace(model, fidelity="exact", priors=[], contrast=contrast(sample) or 1.0)
         values = cleaning.applied(sample, model.psf)
+        boundary = choose_boundary(model, settings, shape, subject.read, False)
     else:
-        model = replace(model, is_star_field=star_field.value)
-        model, blur, cleaning, values = _damage(subject, model, blur, stars is not None, is_camera)
+        model = replace(model, is_star_field=star_field.value, star_width=stars.width if stars else 0.0)
+        model, blur, cleaning, values, boundary = _damage(subject, model, blur, stars is not None, is_camera)
+        model = suited_to_scene(model, values, settings)
 
     model = replace(model, priors=model.priors or [classic_prior(model, settings)])
     model = with_weights(model, len(values), units, settings, kernel_error(blur))
@@ -139,11 +140,7 @@ def plan_for(subject: Subject, layout: Layout) -> Planned:
         choices["gamma"] = gamma_choice(
             model.tones.gamma, settings, "gamma" in subject.hints, is_camera and blur.psf.size > 1
         )
-    choices["boundary"] = (
-        Choice("open", "default", "the scene goes on past the frame")
-        if settings.boundary == "open"
-        else as_given("periodic")
-    )
+    choices["boundary"] = boundary
     choices |= noise_choices(model, cleaning, units, settings)
     choices |= {"prior": prior, "weight": weight_choice(model, units, settings)}
     if settings.task == "inpaint":
@@ -161,41 +158,51 @@ def _unblurred_model(units: Units, settings: Settings, is_photo: bool) -> Model:
     steps = checked_spacing(settings.spacing, dimensions)
     spacing, tones = tuple(step / min(steps) for step in steps), Tones(*units.levels(units.shown))
     priors = first_priors(settings, is_photo, dimensions)
-    return Model(
-        np.ones((1,) * dimensions), "squares", priors, [], bounds, spacing, 1.0, tones=tones, ceiling=bounds[1]
-    )
+    model = Model(np.ones((1,) * dimensions), "squares", priors, [], bounds, spacing, 1.0, tones=tones)
+    return replace(model, ceiling=bounds[1], boundary="open" if settings.boundary == "auto" else settings.boundary)
 
 
 def _damage(
     subject: Subject, model: Model, known: BlurEstimate | None, has_stars: bool, is_camera: bool
-) -> tuple[Model, BlurEstimate, Cleaning, Array]:
-    """The model with its blur and its noise, how to find the impulses, and the sample without them."""
+) -> tuple[Model, BlurEstimate, Cleaning, Array, Choice]:
+    """The model with its blur and its noise, how to find the impulses, the sample without them, and the boundary."""
     sample, units, settings, shape = subject.sample, subject.units, subject.settings, subject.units.grid.spatial
     cleaning, values, has_outliers = first_cleaning(
         sample, known.psf if known else model.psf, units, settings, has_stars
     )
     model = replace(model, contrast=contrast(values) or 1.0)
 
-    def plain(window: Window | None) -> Array:
+    def window_of(window: Window | None) -> Array:
         if window is None or subject.is_whole:
-            part = values if window is None else values[:, *window]
-        else:
-            part = cleaning.applied(subject.read(window), model.psf)
-        return without_outliers(part, model)[1] if has_outliers else part
+            return values if window is None else values[:, *window]
+        return cleaning.applied(subject.read(window), model.psf)
 
-    blur = blur_and_gamma(known, plain, shape, model, settings, is_camera)
+    def plain(window: Window | None) -> Array:
+        return without_outliers(window_of(window), model)[1] if has_outliers else window_of(window)
+
+    def completed(known: BlurEstimate | None) -> BlurEstimate:
+        return blur_and_gamma(known, plain, shape, model, settings, is_camera)
+
+    if known is None and may_have_formula(settings, shape, model):
+        blur = found_blur(values, bool(cleaning.impulses), has_outliers, lambda: completed(None))
+        blur = completed(blur) if blur.gamma is None else blur
+    else:
+        blur = completed(known)
     if known is None and blur.psf.size > 1:
         values = cleaning.applied(sample, blur.psf)
     gamma = blur.gamma if blur.gamma and blur.psf.size > 1 else 1.0
+    field = None if blur.kernels is None else KernelField.over(shape, blur.kernels)
     model = replace(model, psf=blur.psf, tones=replace(model.tones, gamma=gamma))
     if has_outliers:
         outliers, values = without_outliers(values, model)
         cleaning, model = replace(cleaning, outliers=outliers), replace(model, contrast=contrast(values) or 1.0)
+    model = replace(model, field=field, doubt=doubt_of(blur))
+    boundary = choose_boundary(model, settings, shape, window_of, subject.survey is not None)
+    model = replace(model, boundary=boundary.value)
 
     if settings.noise == "impulse" and not settings.refines_outliers:
         model = replace(model, fidelity="outliers")
     else:
         has_impulses = bool(cleaning.impulses or cleaning.outliers)
-        model = with_highlights(with_noise(model, values, units, settings, has_impulses), values)
-    field = None if blur.kernels is None else KernelField.over(shape, blur.kernels)
-    return replace(model, field=field, doubt=doubt_of(blur)), blur, cleaning, values
+        model = with_highlights(with_noise(model, values, units, settings, has_impulses, blur.is_exact), values)
+    return model, blur, cleaning, values, boundary

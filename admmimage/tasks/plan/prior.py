@@ -1,13 +1,16 @@
 """The prior. Until the damage is known there is only the user's or the learned one; the classic ones come after."""
 
 import os
+from dataclasses import replace
 
+from ...blind import is_piecewise_constant
+from ...compute import Array
 from ...estimate import spreads_in_depth
 from ...estimate.blur import keeps_fine_detail
 from ..inputs import Settings
 from ..methods import Model
 from ..outputs import Choice, as_given
-from ..priors import EDGES_AND_RAMPS, LEARNED, PRIORS, SLIDING_DCT, Prior
+from ..priors import EDGES_AND_RAMPS, FLAT_SHAPES, LEARNED, PRIORS, SLIDING_DCT, Prior
 
 
 def first_priors(settings: Settings, is_photo: bool, dimensions: int) -> list[Prior]:
@@ -15,6 +18,15 @@ def first_priors(settings: Settings, is_photo: bool, dimensions: int) -> list[Pr
     if priors and priors[0].network and dimensions != 2:
         raise ValueError(f"a network needs an image with 2 dimensions in space, not {dimensions}: use prior='classic'")
     return priors
+
+
+def suited_to_scene(model: Model, values: Array, settings: Settings) -> Model:
+    """The network learned photos. Under a blur, total variation restores flat shapes better, by 1 to 11 dB."""
+    is_open = settings.may_learn and model.priors == [LEARNED] and model.psf.size > 1 and model.fidelity == "squares"
+    is_plain = model.tones.gamma == 1 and not (model.grain or model.field or model.doubt)
+    if is_open and is_plain and is_piecewise_constant(values, model.psf, model.level):
+        return replace(model, priors=[FLAT_SHAPES], is_piecewise_constant=True)
+    return model
 
 
 def classic_prior(model: Model, settings: Settings) -> Prior:
@@ -27,6 +39,8 @@ def classic_prior(model: Model, settings: Settings) -> Prior:
 def prior_choice(model: Model, settings: Settings, content: Choice, is_hinted: bool) -> Choice:
     if settings.priors or (settings.prior != "auto" and not is_hinted):
         return as_given("custom" if callable(settings.prior) else os.fspath(settings.prior))
+    if model.is_piecewise_constant:
+        return Choice("tv", "pixels", "the scene is piecewise constant, as a phantom or a drawing is")
     if model.priors[0].network:
         return Choice("learned", content.source, "it is a photo")
     if is_hinted:

@@ -72,7 +72,7 @@ class Subject:
 
 def is_tiled(size: int, settings: Settings) -> bool:
     """A periodic model ties the opposite borders together, so it cannot be cut up."""
-    return size > LARGEST_WHOLE and settings.boundary == "open"
+    return size > LARGEST_WHOLE and settings.boundary != "periodic"
 
 
 def loaded(part: Part, given: Given, blanks: Blanks, settings: Settings) -> tuple[Source, Survey | None] | None:

@@ -18,6 +18,7 @@ _MORE_DOUBT = (0.55, 0.8, 0.91, 0.96, 1), (0.2, 0.11, 0.09, 0.022, 0)  # by conf
 _CONFIDENCES, _DOUBTFUL_ERROR = (0.85, 0.975), 0.06  # a path's error falls from this, over that range
 KERNEL_ERROR = {
     "given": 0.004,
+    "average": 0.006,
     "none": 0,
     "stars": 0.008,
     "gaussian": 0.008,
@@ -32,7 +33,8 @@ def kernel_error(blur: BlurEstimate) -> float:
     """No blur is known exactly, least of all an estimated one, and its error acts as noise of this share of the
     contrast. A wide blur is further from any ideal shape, in pixels."""
     radius = 1 / (math.sqrt(math.pi) * norm(blur.psf))
-    family = blur.family if blur.kernels is None else "turning"
+    is_as_given = blur.is_exact and blur.family != "gaussian"  # whose width the scene's own softness adds to
+    family = "turning" if blur.kernels is not None else "given" if is_as_given else blur.family
     if family == "shake":
         return float(np.interp(blur.confidence, _CONFIDENCES, (_DOUBTFUL_ERROR, KERNEL_ERROR[family])))
     return KERNEL_ERROR[family] * (max(radius / 5, 1) if family in ("gaussian", "disk") else 1)
@@ -40,7 +42,7 @@ def kernel_error(blur: BlurEstimate) -> float:
 
 def doubt_of(blur: BlurEstimate) -> float:
     """The less sure the judge was of a camera's path, the more gently it is undone."""
-    least = _LEAST_DOUBT.get(blur.family, 0)
+    least = 0 if blur.is_exact else _LEAST_DOUBT.get(blur.family, 0)
     return least and least + float(np.interp(blur.confidence, *_MORE_DOUBT))
 
 

@@ -1,15 +1,20 @@
 """Background extraction for frames in memory."""
 
+import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from mmap import PAGESIZE
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ... import checks
 from ...compute import Array
+from ...io.video import open_clip
+from ...warning_types import LossWarning, warn
+from .separation import stream_for
 from .stream import BackgroundStream, Separated
 
 
@@ -23,6 +28,7 @@ class Video:
         mask: True where something moved, of shape (T, H, W).
         still: One picture of the empty scene.
         threshold: How far from the background a pixel had to be, in the frames' units.
+        sparse: With `method="separation"`, the signed S as floats, which `background` adds up to the frames. Else None.
 
     >>> extract_background(np.zeros((5, 8, 12))).still.shape
     (8, 12)
@@ -33,16 +39,18 @@ class Video:
     mask: Array = field(repr=False)
     still: Array = field(repr=False)
     threshold: float
+    sparse: Array | None = field(default=None, repr=False)
 
 
 def extract_background(
-    frames: Array | Iterable[Array],
+    frames: Array | Iterable[Array] | str | os.PathLike[str],
     *,
     weight: float | None = None,
     threshold: float | None = None,
     window: int | None = None,
     camera: str = "auto",
     shadows: bool | str = "auto",
+    method: str = "auto",
 ) -> Video:
     """Split frames of one view, (T, H, W) or (T, H, W, 3), into the scene and what moved. NaN is missing.
 
@@ -50,12 +58,14 @@ def extract_background(
     changes. What is not given is chosen. A pan, a cut, or a background that was never seen gets a warning.
 
     Args:
-        frames: An array, or any iterable of frames.
+        frames: An array, any iterable of frames, or the path of a video, an animation, a stack or a folder.
         weight: The weight of the sparse part.
         threshold: A pixel has moved if it is further than this from the background, in the frames' units.
         window: The number of frames that are separated together. Windows overlap.
         camera: "fixed", or "moving" for one that shakes about one view. "auto" finds out.
         shadows: Whether cast shadows and reflections count as moving. "auto" says no, unless `threshold` is given.
+        method: "separation" solves that problem on the frames as they are, and does nothing else (Candès, Li, Ma and
+            Wright, 2011). Its weight is by default 1/√max(frames, values in a frame), and its windows do not overlap.
 
     Returns:
         A `Video`.
@@ -67,20 +77,35 @@ def extract_background(
     >>> np.unique(video.background), bool(video.mask[3, 10, 20]), bool(video.mask[3, 10, 40])
     (array([100], dtype=uint8), True, False)
     """
+    stream = stream_for(method, weight, threshold, window, camera, shadows)
+    return _video_of(_frames_of(frames) if isinstance(frames, str | os.PathLike) else frames, stream)
+
+
+def _video_of(frames: Array | Iterable[Array], stream: BackgroundStream) -> Video:
     if isinstance(frames, np.ndarray) and frames.ndim not in (3, 4):
         raise ValueError(f"frames must have shape (T, H, W) or (T, H, W, 3), not {frames.shape}")
     frames = frames if isinstance(frames, np.ndarray | Sequence) else list(frames)
-    stream = BackgroundStream(weight, threshold, window, camera, shadows)
+    sparse: dict[int, Array] = {}
     with ThreadPoolExecutor(1) as helper:
         room = helper.submit(_room_for, len(frames), frames[0] if len(frames) else None)
 
         def store(time: int, parts: Separated) -> None:
             for stack, array in zip(room.result(), (parts.background, parts.foreground, parts.mask), strict=True):
                 stack[time] = array
+            if parts.sparse is not None:
+                sparse[time] = parts.sparse
 
         stream.deliver(frames, store)
-    stacks = room.result()
-    return Video(stacks[0], stacks[1], stacks[2], stream.still(), stream.threshold)
+    stacks, signed = room.result(), np.array([sparse[time] for time in sorted(sparse)]) if sparse else None
+    return Video(stacks[0], stacks[1], stacks[2], stream.still(), stream.threshold, signed)
+
+
+def _frames_of(path: str | os.PathLike[str]) -> list[Array]:
+    clip = open_clip(Path(path), 10**9, ())
+    frames = list(clip)
+    for remark in filter(None, [*clip.remarks, clip.damage]):
+        warn(f"{os.fspath(path)}: {remark}" if remark is not clip.damage else str(remark), LossWarning)
+    return frames
 
 
 def _room_for(count: int, frame: Any) -> list[Array]:

@@ -23,11 +23,12 @@ _NOTABLE = 0.005  # of the picture
 
 @dataclass(frozen=True, eq=False)
 class Separated:
-    """One frame's parts, in its own layout and type."""
+    """One frame's parts, in its own layout and type. The signed `sparse` part is that of plain robust PCA."""
 
     background: Array
     foreground: Array
     mask: Array
+    sparse: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,12 +109,17 @@ class BackgroundStream:
             return pixels
         return converted(pixels if self._dtype.kind == "f" else pixels.clip(*type_range(self._dtype)), self._dtype)
 
-    def _batches(self, frames: Iterable[Array]) -> Iterator[list[partial[Separated]]]:
-        """For each window, the work on the frames that no later window covers."""
+    def _started(self, frames: Iterable[Array]) -> tuple[Iterator[Array], list[Array]]:
+        """The rest of the frames, and the first two."""
         source = map(self._checked, frames)
         held = list(itertools.islice(source, 2))
         if len(held) < 2:
             raise ValueError(f"a background needs at least two frames, and there is {'one' if held else 'none'}")
+        return source, held
+
+    def _batches(self, frames: Iterable[Array]) -> Iterator[list[partial[Separated]]]:
+        """For each window, the work on the frames that no later window covers."""
+        source, held = self._started(frames)
         length = self._length or int(np.clip(_WINDOW_BYTES // held[0].nbytes, _SHORTEST_WINDOW, _LONGEST_WINDOW))
         overlap, first, done, previous = length // 4, 0, 0, None
         while True:

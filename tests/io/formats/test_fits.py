@@ -152,4 +152,4 @@ def test_folders_take_fits_but_no_other_archives(tmp_path):
     names = ["a.fit", "b.fits.fz", "c.FITS.GZ", "d.fts"]
     for name in [*names, "e.tar.gz", "log.gz"]:
         (tmp_path / name).write_bytes(gzip.compress(b"text"))
-    assert [item.name for item in plan(tmp_path, {"image": tmp_path / "out"}, None, None)] == names
+    assert [item.name for item in plan(tmp_path, {"image": tmp_path / "out"}, {}, None)] == names

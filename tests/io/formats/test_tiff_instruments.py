@@ -95,8 +95,8 @@ def test_an_ome_set_becomes_one_file_that_points_at_no_other(tmp_path, metadata_
     (tmp_path / "set.companion.ome").write_text(OME.format("set", CHANNELS), "utf-8")
     write_member(tmp_path, "a", planes[0], pointer if metadata_file == "set.companion.ome" else CHANNELS)
     write_member(tmp_path, "b", planes[1], pointer if metadata_file else CHANNELS)
-    assert [item.name for item in plan(tmp_path, {"image": tmp_path / "out"}, None, None)] == ["a.ome.tif"]
-    assert "in place" in plan(tmp_path, {"image": tmp_path}, None, None)[0].error
+    assert [item.name for item in plan(tmp_path, {"image": tmp_path / "out"}, {}, None)] == ["a.ome.tif"]
+    assert "in place" in plan(tmp_path, {"image": tmp_path}, {}, None)[0].error
     picture = io.read((tmp_path / "b.ome.tif").rename(tmp_path / "renamed.tif"))
     assert (picture.volumes(), picture.spacing) == ([[0, 1, 2], [3, 4, 5]], (0.3, 0.1, 0.1))
     assert io.write(tmp_path / "out.ome.tif", picture.with_pixels(picture.pixels + np.float32(1))) == []
@@ -120,7 +120,7 @@ def test_each_position_of_an_ome_set_stands_alone(tmp_path):
     positions = IMAGE.format(0, 1, RUN.format(0, "a")) + IMAGE.format(1, 1, RUN.format(0, "b"))
     write_member(tmp_path, "a", 0 * counts(3, 5, 6), positions)
     write_member(tmp_path, "b", counts(3, 5, 6), positions)
-    assert len(plan(tmp_path, {"image": tmp_path / "out"}, None, None)) == 2
+    assert len(plan(tmp_path, {"image": tmp_path / "out"}, {}, None)) == 2
     io.write(tmp_path / "out.ome.tif", io.read(tmp_path / "b.ome.tif"))
     with tifffile.TiffFile(tmp_path / "out.ome.tif") as tiff:
         assert len(tiff.series) == 1
@@ -178,6 +178,6 @@ def test_faulty_ome_metadata_does_not_point_at_the_original(tmp_path):
 
 def test_folders_take_instruments_files_as_tiff(tmp_path):
     write_metamorph(tmp_path / "cell.stk", counts(2, 5, 6))
-    (item,) = plan(tmp_path, {"image": tmp_path / "out"}, None, None)
+    (item,) = plan(tmp_path, {"image": tmp_path / "out"}, {}, None)
     assert item.outputs["image"].name == "cell.stk.tif"
-    assert plan(tmp_path, {"image": tmp_path}, None, None) == []
+    assert plan(tmp_path, {"image": tmp_path}, {}, None) == []
