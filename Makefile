@@ -37,6 +37,8 @@ bench: .venv/installed-bench
 	$(BIN)/python benchmarks/size.py
 	$(BIN)/python benchmarks/research.py
 	$(BIN)/python benchmarks/volume.py
+	$(BIN)/python benchmarks/papers.py
+	$(BIN)/python benchmarks/timelapse.py
 
 clean:
 	rm -rf .venv $(OLDEST) demo site build *.egg-info

@@ -8,7 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import home
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from . import functions, io, models, operators, psf, solvers
@@ -29,8 +29,6 @@ if TYPE_CHECKING:
         random_mask,
     )
     from .warning_types import LossWarning, RestorationWarning, SettingWarning
-
-__version__ = "1.1.0"
 
 __all__ = [
     "BlurEstimate",
@@ -70,8 +68,6 @@ _HOMES = {
     "Solution": "solvers",
     "solve": "solvers",
 }  # the rest are in tasks
-
-home.lend_home_if_missing()
 
 
 def __getattr__(name: str) -> Any:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+LARGEST_FACTOR, LARGEST_LENGTH = 1e30, 2**31  # of a weight, and of a number of pixels or frames
+
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, strict: bool = False) -> float:
     """A finite number within [low, high], or within (low, high) if `strict`."""
@@ -29,11 +31,18 @@ def positive(name: str, value: Any) -> float:
     return number(name, value, 0, strict=True)
 
 
-def count(name: str, value: Any, low: int = 1) -> int:
+def factor(name: str, value: Any) -> float:
+    """Above 0, and small enough for single precision."""
+    return number(name, positive(name, value), high=LARGEST_FACTOR)
+
+
+def count(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if int(value) < low:
         raise ValueError(f"{name} must be at least {low}, not {value}")
+    if int(value) > high:
+        raise ValueError(f"{name} must be at most {high:,}, not {value}")
     return int(value)
 
 

@@ -2,22 +2,35 @@
 
 import atexit
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+_VARIABLE = "USERPROFILE" if os.name == "nt" else "HOME"
 
 
-def lend_home_if_missing() -> None:
-    """A temporary one, until the process ends.
-
-    Libraries look there for their caches and settings. With no home, astropy fails to load, and Numba makes a folder
-    named ~ in the working one.
-    """
+@contextmanager
+def lent_home() -> Iterator[None]:
+    """Meanwhile there is one. Without, astropy fails to load, and Numba makes a folder named ~ in the working one."""
     if os.path.expanduser("~") != "~":
+        yield
         return
+    os.environ[_VARIABLE] = _temporary_home()
+    try:
+        yield
+    finally:
+        os.environ.pop(_VARIABLE, None)
+
+
+@cache
+def _temporary_home() -> str:
+    """It lasts until the process ends."""
     import shutil
     import tempfile
 
     try:
         home = tempfile.mkdtemp(prefix="admmimage-home-")
-        atexit.register(shutil.rmtree, home, ignore_errors=True)
     except OSError:
-        home = os.devnull  # which they take for a home that cannot be written
-    os.environ["USERPROFILE" if os.name == "nt" else "HOME"] = home
+        return os.devnull  # which libraries take for a home that cannot be written
+    atexit.register(shutil.rmtree, home, ignore_errors=True)
+    return home

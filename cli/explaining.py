@@ -1,6 +1,5 @@
 """--explain"""
 
-import os
 from typing import Any
 
 from admmimage.batch import Item, Job, explain_job, plan, printable, with_companions
@@ -34,7 +33,7 @@ def explain(job: Job, request: Request) -> int:
 
 
 def _items(job: Job, request: Request) -> list[Item]:
-    if os.path.isdir(request.source):
+    if request.is_folder:
         return plan(request.source, request.outputs, request.companions, None, job.files.values(), overwrite=True)
     return with_companions([Item(request.source.name, request.source, request.outputs)], request.companions)
 

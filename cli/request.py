@@ -42,6 +42,13 @@ class Request:
         return cls(source, {"image": target, **further}, **taken)
 
     @property
+    def is_folder(self) -> bool:
+        """A Zarr store is one image."""
+        from admmimage.io import is_store
+
+        return os.path.isdir(self.source) and not is_store(self.source)
+
+    @property
     def companions(self) -> dict[str, Path]:
         """The files or folders that go with the images, by their role."""
         places = {"mask": self.mask, "psf": self.kernels, "truth": self.truth}

@@ -5,7 +5,19 @@ from functools import partial
 from typing import Any
 
 from admmimage import io
-from admmimage.batch import FolderRun, Item, Job, Plan, Record, add_scores, make_folder, plan, run_file, with_companions
+from admmimage.batch import (
+    FolderRun,
+    Item,
+    Job,
+    Plan,
+    Record,
+    add_scores,
+    is_within,
+    make_folder,
+    plan,
+    run_file,
+    with_companions,
+)
 from admmimage.batch.executors import in_processes, on_cluster
 from admmimage.batch.report import Untouched, passed_over_count, preview_side, tally
 from admmimage.compute import is_cached
@@ -36,8 +48,10 @@ def run_one(job: Job, request: Request) -> tuple[Plan, list[Record]]:
     source, target = request.source, request.outputs["image"]
     if target.suffix.lower() not in io.IMAGE_SUFFIXES and not source.exists():
         raise file_error("read", source, "no such file or folder")  # more likely a mistyped folder than extension
+    if io.is_store(target) and not is_same(source, target) and (is_within(source, target) or is_within(target, source)):
+        raise WrongCall(f"of {source} and {target}, one lies in the other: give another name")
     for role, path in request.outputs.items():
-        _CHECKS[role](path)
+        (io.check_store_output if role == "image" and io.is_store(path) else _CHECKS[role])(path)
     (item,) = with_companions([Item(source.name, source, request.outputs)], request.companions)
     for given in filter(None, (item.mask, item.psf, item.truth)):
         if any(is_same(given, path) for path in request.outputs.values()):

@@ -42,6 +42,6 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
             raise WrongCall(error) from None
         if request.explain:
             return explain(job, request)
-        items, records = run_folder(job, request, client) if os.path.isdir(source) else run_one(job, request)
+        items, records = run_folder(job, request, client) if request.is_folder else run_one(job, request)
     write_accounts(job, request, items, records, Untouched(items.passed_over))
     return FILE_FAILED if any(record.error for record in records) else 0

@@ -65,9 +65,12 @@ class Outcome:
 
 def run_job(job: Job, source: Path, target: Path, mask: Path | None = None) -> Outcome:
     """Every failure is a FileError that names the file."""
-    io.check_output(target)
+    has_store = io.is_store(source) or io.is_store(target)
+    if has_store and job.task == "degrade":
+        raise file_error("degrade", source, "OME-Zarr is only for the commands that restore")
+    (io.check_store_output if io.is_store(target) else io.check_output)(target)
     picture, marks = _read(job, source, mask)
-    outcome = Outcome(is_ink=picture.pages[0].details.colour == "cmyk")
+    outcome = Outcome(is_ink=isinstance(picture, io.Picture) and picture.pages[0].details.colour == "cmyk")
     with _noted(job, source, outcome.notes):
         if job.task == "degrade":
             damaged, outcome.holes = tasks.degraded_pages(picture, marks, job.keywords)
@@ -75,7 +78,7 @@ def run_job(job: Job, source: Path, target: Path, mask: Path | None = None) -> O
             losses = tasks.write_picture(damaged, f"admm-degrade: {settings}", target)
         else:
             result = getattr(tasks, job.task)(picture, mask=marks, **job.keywords)
-            outcome.results, losses = list(result.pages), result.write(target)
+            losses, outcome.results = result.write(target), list(result.pages)
     if job.task == "inpaint" and mask is None and not any(result.holes for result in outcome.results):
         outcome.notes.append("no pixel is transparent or NaN, so there are no holes to fill: mark them with --mask")
     outcome.notes += losses
@@ -89,7 +92,10 @@ def explain_job(job: Job, source: Path, mask: Path | None) -> tuple[list[dict[st
         return [plan.choices for plan in tasks.plans(*_read(job, source, mask), job.settings)], notes
 
 
-def _read(job: Job, source: Path, mask: Path | None) -> tuple[io.Picture, io.Picture | None]:
+def _read(job: Job, source: Path, mask: Path | None) -> tuple[Any, io.Picture | None]:
+    """A store stays a path, since it is read as it is restored."""
+    if io.is_store(source):
+        return source, io.read(mask, job.max_pixels) if mask else None
     picture, marks = io.read(source, job.max_pixels), io.read(mask, job.max_pixels) if mask else None
     if mask and marks and len(marks.pages) not in (1, len(picture.pages)):
         raise file_error(

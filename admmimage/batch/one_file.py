@@ -5,6 +5,7 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,13 +23,13 @@ def process(job: Job, item: Item, side: int | None) -> Record:
     """Write the item's outputs, with previews of this `side`. Any error becomes a failed record."""
     started = time.perf_counter()
     try:
-        fingerprints = {"input": Fingerprint.of(item.source)}  # first, so that an edit during the work shows later
+        fingerprints = _fingerprints({"input": item.source})  # first, so that an edit during the work shows later
         if item.seed is not None:
             job = replace(job, keywords=job.keywords | {"seed": item.seed})
         outcome = run_job(job.with_kernel(item.psf), item.source, item.outputs["image"], item.mask)
         _write_further_outputs(item, outcome)
         record = _described(item, outcome)
-        record.fingerprints = fingerprints | {role: Fingerprint.of(path) for role, path in item.outputs.items()}
+        record.fingerprints = fingerprints | _fingerprints(item.outputs)
     except io.FileError as error:
         record = Record.failure(item, error)
         record.is_too_large = isinstance(error.__cause__, io.TooLarge)
@@ -39,6 +40,14 @@ def process(job: Job, item: Item, side: int | None) -> Record:
         add_views(job, item, side, record)
     record.seconds = round(time.perf_counter() - started, 3)
     return record
+
+
+def _fingerprints(paths: Mapping[str, Path]) -> dict[str, Fingerprint]:
+    return {
+        role: Fingerprint.of(path)
+        for role, path in paths.items()
+        if not io.is_store(path) and (role != "plot" or path.exists())
+    }
 
 
 def add_views(job: Job, item: Item, side: int, record: Record) -> None:
@@ -53,7 +62,10 @@ def _write_further_outputs(item: Item, outcome: Outcome) -> None:
         io.write(path, io.Picture(tuple(io.Page(255 * holes.astype("uint8")) for holes in outcome.holes)))
     if path := item.outputs.get("plot"):
         first = outcome.results[0]
-        figure_of(first, path, type_range(first.before.dtype) if outcome.is_ink else None)
+        try:
+            figure_of(first, path, type_range(first.before.dtype) if outcome.is_ink else None)
+        except Exception as error:  # a figure is not worth the restored picture
+            outcome.notes.append(f"the plot was not written: {io.plain_cause(error) or error}")
 
 
 def _described(item: Item, outcome: Outcome) -> Record:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from ..compute import off_cluster, run_all
-from ..io import FileError, check_writable, file_error, partial_name, publish, remove_partials
+from ..io import FileError, check_writable, file_error, is_store, partial_name, publish, remove_partials
 from .items import Item, Record
 from .job import Job
 from .journal import Journal
@@ -50,7 +50,8 @@ def _published(item: Item, staged: Item, record: Record, journal: Journal | None
             if journal:
                 journal.add(item, record)
             for role in sorted(item.outputs, key="image".__eq__):  # the image last, as it marks the file as done
-                publish(staged.outputs[role], item.outputs[role])
+                if role != "plot" or role in record.fingerprints:
+                    publish(staged.outputs[role], item.outputs[role])
     except FileError as error:
         record = Record.failure(item, error)
     if record.error:
@@ -61,6 +62,8 @@ def _published(item: Item, staged: Item, record: Record, journal: Journal | None
 def run_file(job: Job, item: Item, side: int | None) -> Record:
     if item.error:
         return Record.failure(item, item.error)
+    if is_store(item.outputs["image"]):  # a store is put in its place by its writer
+        return process(job, item, None)
     staged = _staged(item)
     try:
         with off_cluster("prior" in job.files):  # a tile travels without the user's network

@@ -12,6 +12,7 @@ from ..compute import Array
 _SMALLEST_SIDE, _SMALLEST_RADIUS, _SHORTEST_STREAK = 6, 3.0, 4.0  # smaller ones hide in the scene's own cepstrum
 _STREAK_STANDS_OUT = 2.0  # times the deepest trough in another direction
 _DEEP = 0.07  # no trough was so deep in the development photos, sharp or under a Gaussian
+_UNEVEN = 1.5
 _LISTED, _RADIUS_STEP = 2, 0.25
 _DIRECTIONS = np.linspace(0, np.pi, 64, endpoint=False)
 _RING_FALLS_SHORT = 0.25  # pixels, of a disk's radius, on the development photos
@@ -53,6 +54,17 @@ def likely_sizes(plane: Array, level: float) -> Sizes:
         bool(by_end[end] < _STREAK_STANDS_OUT * by_end[apart].min(initial=0)),
         bool(min(by_side.min(), by_radius.min()) < -_DEEP),
     )
+
+
+def is_made_of_blocks(plane: Array, side: int) -> bool:
+    """An enlarged picture or a chessboard has a square's zeros too. But its edges lie on a grid, where a blur of that
+    size would spread them evenly."""
+    for axis in 0, 1:
+        steps = abs(np.diff(plane, axis=axis)).mean(axis=1 - axis)
+        folded = steps[: len(steps) // side * side].reshape(-1, side).mean(axis=0)
+        if folded.max() <= _UNEVEN * folded.min():
+            return False
+    return True
 
 
 def _cepstrum(plane: Array, level: float) -> Array:

@@ -14,7 +14,7 @@ from ..compute import Array
 from ..estimate import TVFit, filled
 from ..estimate.blur import round_blur
 from ..psf import gaussian
-from .cepstrum import Sizes, likely_sizes
+from .cepstrum import Sizes, is_made_of_blocks, likely_sizes
 from .hidden_pixels import HiddenPixels, Trial
 
 _Value = TypeVar("_Value", int, float)
@@ -43,13 +43,18 @@ class Finalists(NamedTuple):
 
 
 def formula_kernels(cleaned: Callable[[Array], Array]) -> Finalists | None:
-    """`cleaned(kernel)` is a grey crop, with NaN for what are impulses under that kernel. None if few pixels remain."""
+    """`cleaned(kernel)` is a grey crop, with NaN for what are impulses under that kernel.
+
+    None if few pixels remain, or if the scene itself would pass for such a kernel."""
     values = cleaned(gaussian(_TO_CLEAN))
     hidden = HiddenPixels(values, gaussian(_TO_MEASURE), _ROUGH_SIDE)
     if hidden.count < _FEWEST_HIDDEN:
         return None
     smooth_fill = TVFit(gaussian(_TO_FILL), filled(values)).predict(values, hidden.level, _FILLING_ITERATIONS)
-    sizes = likely_sizes(np.where(np.isnan(values), smooth_fill, values)[0], hidden.level)
+    plane = np.where(np.isnan(values), smooth_fill, values)[0]
+    sizes = likely_sizes(plane, hidden.level)
+    if any(is_made_of_blocks(plane, side) for side in (2, *_SMALL_SIDES, *sizes.sides[: sizes.shows_edge])):
+        return None
     sigma, smooth = _rough_sigma(hidden)
     sides, radii = _short_lists(sizes)
     (side, square), (radius, disk) = _best(hidden, _square, sides), _best(hidden, _disk, radii)

@@ -21,8 +21,7 @@ from .arrays import (
 )
 from .cluster import connected, in_order, is_connected, off_cluster
 from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer_function
-from .jit import kernel, on_first_compilation
-from .jit_cache import is_cached
+from .jit import is_cached, kernel, on_first_compilation
 from .progress import is_watched, stage, watched
 from .residents import Builder, Residents
 from .threads import core_count, over_slabs, run_all, slabs, thread_count, thread_limit

@@ -1,14 +1,15 @@
 """Compilation of the numerical kernels."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
 
-from .jit_cache import keep_on_disk
+from ..home import lent_home
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -29,7 +30,11 @@ def kernel(function: _F) -> _F:
     Kernels are serial because Numba's thread pool is not safe under fork or under users' threads.
     """
     compiled = numba.njit(**_OPTIONS)(function)
-    keep_on_disk(compiled)
+    # There may be nowhere to write, or Numba's private classes, which the cache builds on, may have changed.
+    with suppress(Exception), lent_home():
+        from .jit_cache import keep_on_disk
+
+        keep_on_disk(compiled)
     return cast(_F, compiled)
 
 
@@ -48,3 +53,11 @@ def on_first_compilation(announce: Callable[[], object]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+def is_cached(compiled: Any) -> bool:
+    """Whether some run has left this kernel on disk."""
+    folder = compiled.stats.cache_path
+    with suppress(OSError):
+        return folder is not None and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc"))
+    return False

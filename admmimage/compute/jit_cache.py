@@ -73,14 +73,4 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc,unused-ignore]
 
 
 def keep_on_disk(compiled: Any) -> None:
-    """Give a Numba function its cache, unless there is nowhere to write one."""
-    with suppress(Exception):
-        compiled._cache = _Cache(compiled.py_func)  # noqa: SLF001
-
-
-def is_cached(compiled: Any) -> bool:
-    """Whether some run has left this kernel on disk."""
-    folder = compiled.stats.cache_path
-    with suppress(OSError):
-        return folder is not None and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc"))
-    return False
+    compiled._cache = _Cache(compiled.py_func)  # noqa: SLF001

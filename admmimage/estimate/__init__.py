@@ -9,6 +9,16 @@ from .crops import CROP_SIDES, busiest_crops, contrast, edge_strength, grey_plan
 from .detail import is_oversampled
 from .fill import filled, local_mean
 from .overlays import never_blurred
+from .patterns import (
+    are_unlike,
+    has_empty_margins,
+    has_row_offsets,
+    is_dither,
+    is_mosaic,
+    roughness,
+    row_offsets,
+    without_bars,
+)
 from .stars import Sky, Stars, scatter, starlit
 from .tv_fit import TVFit
 from .weight import level_for_weight, spreads_in_depth, weight_for_outliers, weight_for_photons, weight_for_squares
@@ -18,19 +28,27 @@ __all__ = [
     "Sky",
     "Stars",
     "TVFit",
+    "are_unlike",
     "busiest_crops",
     "contrast",
     "edge_strength",
     "filled",
     "grey_planes",
+    "has_empty_margins",
+    "has_row_offsets",
+    "is_dither",
+    "is_mosaic",
     "is_oversampled",
     "level_for_weight",
     "local_mean",
     "never_blurred",
+    "roughness",
+    "row_offsets",
     "scatter",
     "spreads_in_depth",
     "starlit",
     "weight_for_outliers",
     "weight_for_photons",
     "weight_for_squares",
+    "without_bars",
 ]

@@ -33,8 +33,16 @@ from .formats import (
 from .guards import TooLarge as TooLarge, opened as opened
 from .in_memory import picture_of_array as picture_of_array, picture_of_pillow as picture_of_pillow
 from .metadata import no_data_value as no_data_value, without_old_pictures as without_old_pictures
+from .ome import as_ome as as_ome, is_ome_name as is_ome_name, with_ome_settings as with_ome_settings
 from .picture import Page, Picture
 from .samples import rgb_of_cmyk as rgb_of_cmyk
 from .stack_axes import channels_of_pages as channels_of_pages, page_axes as page_axes
+from .zarr_stores import (
+    Store as Store,
+    check_store_output as check_store_output,
+    is_store as is_store,
+    read_store as read_store,
+    write_store as write_store,
+)
 
 __all__ = ["FileError", "Page", "Picture", "read", "write"]

@@ -114,6 +114,7 @@ def _obstacle(path: Path) -> str | None:
 def partial_name(target: Path, suffix: str | None = None) -> Path:
     """A new hidden name beside `target`, for a file that is not yet whole."""
     own = extension_of(target) if target.suffix.lower() == ".gz" else target.suffix
+    own = ".ome" * (target.stem.lower().endswith(".ome") and own.lower() in (".tif", ".tiff")) + own
     # A shortened stem leaves room for the token when the name is as long as a name can be.
     return target.with_name(f".{target.stem[:32]}.{os.urandom(6).hex()}.partial{suffix or own}")
 
@@ -122,7 +123,7 @@ def remove_partials(folder: Path) -> None:
     """Remove what killed writers left in `folder`."""
     with suppress(OSError):
         for name in os.listdir(folder):
-            if re.fullmatch(r"\..*\.[0-9a-f]{12}\.partial(\.[^.]*)?(\.gz)?", name, re.DOTALL):
+            if re.fullmatch(r"\..*\.[0-9a-f]{12}\.partial(\.ome)?(\.[^.]*)?(\.gz)?", name, re.DOTALL):
                 with suppress(OSError):
                     (folder / name).unlink()
 

@@ -15,6 +15,11 @@ from .atomic import FileError, PathLike, file_error, plain_cause
 GZIP_SIGNATURE = b"\x1f\x8b"
 _WORKING_BYTES = 32  # for a pixel: four channels of 32 bits, as OpenJPEG keeps them, and a copy
 
+# The limits on what a file may declare, beside the user's own on its pixels. docs/limits.md lists them.
+LARGEST_KERNEL = 2**25  # values: 5,792², or 322³
+LARGEST_FIELD, MOST_KERNELS = 2**26, 2**14  # values of a grid of kernels, and its kernels
+LARGEST_SPARE_TILE = 2**24  # pixels of a TIFF's tile, however small its image
+
 
 class Refused(Exception):
     """A cause that is already worded for the user, and lacks only the file's name."""
@@ -29,6 +34,19 @@ def check_size(pixels: int, max_pixels: float) -> None:
         raise TooLarge(f"it declares {pixels:,} pixels, more than the limit of {max_pixels:,.0f}")
     if pixels <= 0:
         raise Refused("it has no pixels")
+
+
+def check_tile(pixels: int, of_the_image: int) -> None:
+    if pixels > max(LARGEST_SPARE_TILE, 4 * of_the_image):
+        raise Refused(f"it declares tiles of {pixels:,} pixels for an image of {of_the_image:,}")
+
+
+def check_kernel(values: int, kernels: int = 1) -> None:
+    """`values` are those of all the `kernels` of a grid together."""
+    if kernels > MOST_KERNELS:
+        raise Refused(f"it declares a grid of {kernels:,} kernels, more than the limit of {MOST_KERNELS:,}")
+    if values > (limit := LARGEST_KERNEL if kernels == 1 else LARGEST_FIELD):
+        raise Refused(f"it is too large for a kernel: it declares {values:,} values, and the limit is {limit:,}")
 
 
 @contextmanager

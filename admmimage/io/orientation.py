@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .metadata import EXIF_DIRECTORY, ExifBlock
-from .picture import Array, Page
+from .metadata import EXIF_DIRECTORY, ExifBlock, exif_with_subject_turned, xmp_with_regions_turned
+from .picture import Array, Details, Page, leaving_out
 
 ORIENTATION = 274
 _X_AND_Y_TAGS = ((282, 283), (256, 257), (40962, 40963), (41486, 41487))
@@ -16,20 +16,34 @@ _XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:=["']|>))([1-8])""")
 
 
 def upright(page: Page, orientation: int | None = None) -> Page:
-    """Apply `orientation`, or else the one in the page's EXIF or XMP, and reset both."""
-    details = page.details
+    """Apply `orientation`, or else the one in the page's EXIF or XMP, and reset both.
+
+    1 says that the decoder has turned the pixels already."""
+    details, stated = page.details, None
     if details.exif:
         exif, stated = _reset_exif(details.exif)
-        details, orientation = replace(details, exif=exif), orientation or stated
+        details = replace(details, exif=exif)
     if details.xmp and (match := _XMP_ORIENTATION.search(details.xmp)):
-        details = replace(details, xmp=_XMP_ORIENTATION.sub(rb"\g<1>1", details.xmp))
-        orientation = orientation or int(match[2])
+        details, stated = replace(details, xmp=_XMP_ORIENTATION.sub(rb"\g<1>1", details.xmp)), stated or int(match[2])
+    is_turned, orientation = orientation == 1, stated if orientation in (None, 0, 1) else orientation
     if orientation is None or not 2 <= orientation <= 8:
+        return replace(page, details=details)
+    height, width = page.pixels.shape[:2]
+    details = _with_regions_turned(
+        details, orientation, (width, height) if is_turned and orientation >= 5 else (height, width)
+    )
+    if is_turned:
         return replace(page, details=details)
     if orientation >= 5 and details.resolution:
         details = replace(details, resolution=details.resolution[::-1])
     alpha = None if page.alpha is None else _turned(page.alpha, orientation)
     return Page(_turned(page.pixels, orientation), alpha, details)
+
+
+def _with_regions_turned(details: Details, orientation: int, stored: tuple[int, int]) -> Details:
+    exif = details.exif and exif_with_subject_turned(details.exif, orientation, stored)
+    xmp, lost = xmp_with_regions_turned(details.xmp, orientation) if details.xmp else (None, [])
+    return leaving_out(replace(details, exif=exif, xmp=xmp), *lost)
 
 
 def _turned(array: Array, orientation: int) -> Array:

@@ -134,6 +134,19 @@ def page_axes(picture: Picture) -> dict[str, int]:
     return {}
 
 
+def declared_planes(stack: Stack) -> int:
+    """0 if the description does not say."""
+    with suppress(ValueError, LookupError, TypeError, ArithmeticError, ElementTree.ParseError):
+        if stack.kind == "OME":
+            images = ElementTree.fromstring(stack.description).findall("{*}Image/{*}Pixels")
+            return sum(math.prod(_ome_sizes(pixels).values()) for pixels in images)
+        if stack.kind == "ImageJ":
+            return math.prod(_imagej_sizes(_imagej_fields(stack.description)).values())
+        fields = json.loads(stack.description)
+        return int(math.prod(fields["shape"][: len(re.sub("S?YXS?$", "", fields["axes"]))]))
+    return 0
+
+
 def channels_of_pages(picture: Picture) -> list[int]:
     """The channel that each page shows, which is 0 where the file does not say."""
     channels, stack = [0] * len(picture.pages), picture.stack

@@ -200,4 +200,6 @@ def checked_spacing(spacing: Sequence[float] | None, dimensions: int) -> tuple[f
         return (1.0,) * dimensions
     if np.ndim(spacing) != 1 or len(spacing) != dimensions:
         raise ValueError(f"spacing needs one number for each of the {dimensions} spatial axes, not {spacing!r}")
-    return tuple(checks.positive("spacing", step) for step in spacing)
+    return tuple(
+        checks.number("spacing", checks.factor("spacing", step), 1 / checks.LARGEST_FACTOR) for step in spacing
+    )

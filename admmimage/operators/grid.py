@@ -55,6 +55,14 @@ class Grid:
         return 1 if self.channel_axis is None else self.shape[self.channel_axis]
 
     @property
+    def letters(self) -> str:
+        """OME's names for the axes, such as "YXC"."""
+        letters = list("ZYX"[-len(self.spatial) :])
+        if self.channel_axis is not None:
+            letters.insert(self.channel_axis, "C")
+        return "".join(letters)
+
+    @property
     def rows(self) -> int:
         return math.prod(self.spatial[:-1])
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..compute import Array
 from ..operators import Grid
+from ..warning_types import LossWarning, warn
 from .inputs import Part, Settings, Source, is_lazy
 from .outputs import Piece, Provenance, Restoration, place
 from .plan import Layout, Plan
@@ -68,6 +69,7 @@ class Assembly:
     def __init__(self, layout: Layout, settings: Settings) -> None:
         self._layout, self._settings, self._given = layout, settings, layout.given
         self._restored: Any = None
+        self._clipped = 0
         self._pieces: list[Piece] = []
         self._by_page: dict[str, list[Restoration]] = {}
 
@@ -77,6 +79,9 @@ class Assembly:
             if plan.blanks.are_kept and (blanks := plan.blanks.marks(source.pixels)) is not None and blanks.any():
                 piece = replace(piece, blanks=blanks, fills=pixels[blanks])
             plan.blanks.put_back(pixels, source)
+            self._clipped += _clipped_peaks(pixels, source.pixels, plan)
+        if plan.choices["offsets"].value and not part.within:
+            result = replace(result, before=part.whole_of(self._given.pixels))
         if source.hidden is not None:
             hidden = np.count_nonzero(source.hidden) / source.hidden.size
             result = replace(result, holes=max(round((result.holes - hidden) * pixels.size), 0) / pixels.size)
@@ -93,6 +98,12 @@ class Assembly:
 
     def result(self) -> Restoration:
         given, restored = self._given, self._restored
+        if self._clipped:
+            advice = "give dtype='float32' and bounds=(0, inf), or --dtype float32 --bounds 0,inf"
+            warn(
+                f"{self._clipped:,} values of sharpened peaks were clipped at the top of the range: {advice}",
+                LossWarning,
+            )
         if is_lazy(given.pixels) and not is_lazy(restored):  # it was small enough to be restored whole
             import dask.array
 
@@ -112,6 +123,16 @@ class Assembly:
             return replace(results[0], image=image)
         grid = Grid.of(image.shape, part.channel_axis)
         return merged(results, image=image, before=part.whole_of(self._given.pixels), grid=grid)
+
+
+def _clipped_peaks(restored: Array, pixels: Array, plan: Plan) -> int:
+    """A photo's highlights are expected to reach white, and stars widen instead."""
+    is_deep_grey = pixels.dtype.itemsize > 1 and plan.units.grid.channels == 1 and pixels.dtype.kind != "f"
+    is_asked = not isinstance(plan.settings.bounds, str) or plan.settings.data_range is not None
+    if plan.model.psf.size == 1 or (plan.is_photo and not is_deep_grey) or plan.model.is_star_field or is_asked:
+        return 0
+    top = plan.units.bounds[1]
+    return 0 if np.nanmax(pixels) >= top else int(np.count_nonzero(restored >= top))
 
 
 def _position(part: Part) -> tuple[Any, ...]:

@@ -69,3 +69,10 @@ def test_faint_white_noise_is_measured_and_so_is_grain(psf):
     assert (result.noise, 255 * result.noise_level) == ("gaussian", pytest.approx(0.6, rel=0.2))
     grain = 12 * ndimage.gaussian_filter(white, 1)
     assert ai.deblur(blurred + grain, psf).noise_level > 0.6 * grain.std()
+
+
+@pytest.mark.parametrize("factor", [3, 8])
+@pytest.mark.parametrize("share", [0, 0.3])
+def test_an_enlarged_picture_is_no_square_blur(factor, share):
+    blocks = np.kron(SHARP[::factor, ::factor], np.ones((factor, factor), np.uint8))
+    assert ai.estimate_psf(ai.degrade(blocks, salt_pepper=share)).family != "average"

@@ -102,12 +102,12 @@ def test_with_no_home_all_works_and_nothing_is_left_behind(start, tmp_path):
         "import pwd; pwd.getpwuid = {}.__getitem__;"
         "import admmimage as ai, outer; ai.io.write('../a.fits', [[outer.moved(1.0)]]);"
         "from admmimage.compute import fft, fft_wisdom; fft_wisdom.save_wisdom(fft._fftw());"
-        "print(ai.io.read('../a.fits').pixels)"
+        "import os; print(ai.io.read('../a.fits').pixels, 'HOME' in os.environ)"
     )
     variables = {name: value for name, value in os.environ.items() if not name.startswith(("HOME", "XDG", "NUMBA"))}
     variables |= {"PYTHONPATH": str(tmp_path), "TMPDIR": str(tmp_path / "here")}
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path / "here", env=variables, capture_output=True)
-    assert done.stdout == b"[[2.]]\n", done.stderr
+    assert done.stdout == b"[[2.]] False\n", done.stderr
     assert os.listdir(tmp_path / "here") == []
 
 
@@ -135,3 +135,10 @@ def test_a_failed_write_leaves_what_was_kept(tmp_path, monkeypatch):
     caches.keep(tmp_path / "plans", "second", b"new")
     assert [caches.recall(tmp_path / "plans", label) for label in ("first", "second")] == [b"old", None]
     assert os.listdir(tmp_path) == ["plans"]
+
+
+@pytest.mark.parametrize("change", ["del caching.IndexDataCacheFile", "caching.FunctionCache.__init__ = None"])
+def test_kernels_run_if_numbas_private_classes_change(change):
+    code = f"import numba; from numba.core import caching; {change}; from admmimage.functions import L1;"
+    done = subprocess.run([sys.executable, "-c", f"{code} print(L1().prox([3.0], 1.0))"], capture_output=True)
+    assert done.stdout.strip() == b"[2.]", done.stderr

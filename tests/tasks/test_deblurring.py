@@ -124,7 +124,7 @@ def test_a_conversion_that_clips_detail_warns():
     ("arguments", "cause"),
     [
         ({"image": np.zeros((0, 4))}, "empty"),
-        ({"image": np.array([[1, np.inf]])}, "infinite"),
+        ({"image": np.full((4, 4), np.inf)}, "infinite"),
         ({"image": np.full((4, 4), np.nan)}, "nothing to restore"),
         ({"image": np.zeros((4, 4), complex)}, "real numbers"),
         ({"image": np.zeros((2, 2, 2, 2))}, "channel_axis"),

@@ -51,7 +51,9 @@ class Parcel:
             item = Item(source=given.pop("source"), mask=given.pop("mask", None), outputs=outputs, **self.item)
             job = Job(self.task, self.keywords | {key: str(path) for key, path in given.items()}, self.max_pixels)
             record = process(job, item, self.side)
-            written = {} if record.error else {role: path.read_bytes() for role, path in outputs.items()}
+            written = (
+                {} if record.error else {role: path.read_bytes() for role, path in outputs.items() if path.exists()}
+            )
             return Reply(record, written, {name: str(path) for name, path in paths.items()})
 
 

@@ -3,6 +3,10 @@
 Callers open files with a format's own class, not `Image.open`, whose size limit is a global setting.
 """
 
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
@@ -11,10 +15,12 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from ..guards import check_size, needing_memory
+from ..guards import TooLarge, check_size, needing_memory
 from ..orientation import upright
 from ..picture import Details, Page, Picture, Timing, plain_page
 from ..samples import interleaved, native
+
+_LIMIT_LOCK = threading.RLock()
 
 
 def details_of(image: Image.Image) -> Details:
@@ -28,6 +34,20 @@ def details_of(image: Image.Image) -> Details:
         comment=info.get("comment") or None,
         resolution=(x, y) if x > 0 and y > 0 else None,
     )
+
+
+@contextmanager
+def with_our_limit(max_pixels: float) -> Iterator[None]:
+    """Pillow refuses more than twice its own limit, which is lower than ours and can be set only for the process."""
+    with _LIMIT_LOCK:
+        own = Image.MAX_IMAGE_PIXELS
+        Image.MAX_IMAGE_PIXELS = own and max(own, math.ceil(max_pixels / 2))
+        try:
+            yield
+        except Image.DecompressionBombError:
+            raise TooLarge(f"it declares more pixels than the limit of {max_pixels:,.0f}") from None
+        finally:
+            Image.MAX_IMAGE_PIXELS = own
 
 
 def frames(image: Image.Image, max_pixels: float, details: Details) -> Picture:

@@ -2,7 +2,6 @@
 
 import gzip
 import math
-import re
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -12,9 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import checks
+from ...home import lent_home
 from ..atomic import PathLike, UnknownExtension, check_extension, check_writable, extension_of, whole_file
 from ..guards import GZIP_SIGNATURE, Refused, guarded, needing_memory, opened
 from ..metadata import without_old_pictures
+from ..ome import as_ome, is_ome_name
 from ..picture import Page, Picture
 from .catalogue import FORMAT_OF_SUFFIX, FORMATS, OUTPUT_SUFFIXES, format_in, format_of
 
@@ -33,7 +34,8 @@ def _format_inside(file: BinaryIO) -> str | None:
 
 def codec_for(name: str) -> ModuleType:
     try:
-        return import_module(f".{FORMATS[name].module}", __package__)  # late: a file costs only the library it needs
+        with lent_home():  # late: a file costs only the library it needs
+            return import_module(f".{FORMATS[name].module}", __package__)
     except ImportError as error:
         if (error.name or "").partition(".")[0] != "astropy":
             raise
@@ -82,7 +84,7 @@ def page_of_pillow(image: Any) -> Page:
 
 def files_read_with(path: Path) -> list[Path]:
     """All the files that `read` takes this one's picture from: several, if an OME image spans them."""
-    return codec_for("tiff").files_of_set(path) if re.search(r"\.ome\.tiff?$", path.name, re.IGNORECASE) else [path]
+    return codec_for("tiff").files_of_set(path) if is_ome_name(path) else [path]
 
 
 def check_output(path: PathLike) -> None:
@@ -126,6 +128,7 @@ def write(path: PathLike, picture: Picture | ArrayLike) -> list[str]:
         if page.pixels.size == 0:
             raise ValueError(f"the image is empty: its shape is {page.pixels.shape}")
     codec = codec_for(_FORMAT_OF_OUTPUT[extension_of(path)])
+    picture = as_ome(picture) if is_ome_name(path) else picture
     pixels = max(math.prod(page.pixels.shape[:2]) for page in picture.pages)
     with whole_file(path) as temporary, guarded("write", path, "the encoder failed"), needing_memory(pixels):
         return list(dict.fromkeys(codec.write(temporary, without_old_pictures(picture))))

@@ -8,7 +8,7 @@ from PIL.WebPImagePlugin import WebPImageFile
 
 from ..fitting import Capacity, fitted
 from ..picture import Picture, leaving_out
-from .pillow import details_of, frames, image_of, save, save_options
+from .pillow import details_of, frames, image_of, save, save_options, with_our_limit
 
 _CAPACITY = Capacity("WebP", ("icc", "exif", "xmp"), longest_side=16383, grey=False)
 _KNOWN = (b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF", b"XMP ")
@@ -17,7 +17,8 @@ _KNOWN = (b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF"
 def read(file: BinaryIO, max_pixels: float) -> Picture:
     others = [f"the WebP chunk {kind.decode('ascii', 'replace')}" for kind in _chunk_kinds(file) if kind not in _KNOWN]
     file.seek(0)
-    image = WebPImageFile(file)
+    with with_our_limit(max_pixels):
+        image = WebPImageFile(file)
     return frames(image, max_pixels, leaving_out(details_of(image), *others))
 
 

@@ -6,14 +6,13 @@ import numpy as np
 
 from ..atomic import PathLike, check_extension, check_writable, extension_of, file_error, whole_file
 from ..formats import FITS_SUFFIXES, IMAGE_SUFFIXES, format_of, read, write
-from ..guards import GZIP_SIGNATURE, opened
+from ..guards import GZIP_SIGNATURE, LARGEST_KERNEL, opened
 from ..picture import Array, Details, Page, Picture
 from ..samples import full_scale, rgb_of_cmyk
 from .fields import SUFFIX
 from .matlab import read_matlab
-from .text import LARGEST_TEXT, parse_text
+from .text import read_text
 
-LARGEST_KERNEL = 2**25  # values: 5,792², or 322³
 _SEPARATORS = {".txt": " ", ".csv": ","}
 _SUFFIXES = (*_SEPARATORS, ".npy", ".tif", ".tiff", ".png", SUFFIX, *FITS_SUFFIXES)
 
@@ -28,9 +27,10 @@ def read_kernel(path: PathLike) -> Array:
         head = file.read(32)
         if head.startswith(b"MATLAB") or (extension_of(path) == ".mat" and b"\0" in head[:4]):  # or version 4
             file.seek(0)
-            return read_matlab(file, LARGEST_KERNEL)
+            return read_matlab(file)
         if format_of(head) is None and not head.startswith(GZIP_SIGNATURE) and extension_of(path) not in IMAGE_SUFFIXES:
-            return parse_text(head + file.read(LARGEST_TEXT))
+            file.seek(0)
+            return read_text(file)
     planes = [_brightness(page) for page in read(path, LARGEST_KERNEL).pages]
     if len({plane.shape for plane in planes}) > 1:
         raise file_error("use", path, "its pages differ in size")

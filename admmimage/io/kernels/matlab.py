@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..guards import Refused
+from ..guards import Refused, check_kernel
 from ..picture import Array
 
 _NUMERIC = (
@@ -18,7 +18,7 @@ _NUMERIC = (
 _TOO_NEW = "it is in MATLAB's version 7.3, which SciPy cannot read: save it with save(name, 'h', '-v7')"
 
 
-def read_matlab(file: BinaryIO, most_values: int) -> Array:
+def read_matlab(file: BinaryIO) -> Array:
     """The one numeric array that is no scalar. A 3-D one has its pages last in MATLAB, and first here."""
     from scipy import io, sparse
 
@@ -34,8 +34,7 @@ def read_matlab(file: BinaryIO, most_values: int) -> Array:
         names = ", ".join(f"{name} ({'×'.join(map(str, shape))})" for name, shape in arrays.items())
         raise Refused(f"it holds several arrays, {names}: save the kernel alone, with save(name, 'h')")
     ((name, shape),) = arrays.items()
-    if math.prod(shape) > most_values:
-        raise Refused(f"{name} has {math.prod(shape):,} values, and the limit is {most_values:,}")
+    check_kernel(math.prod(shape))
     file.seek(0)
     values = io.loadmat(file, variable_names=[name])[name]
     values = values.toarray() if sparse.issparse(values) else values

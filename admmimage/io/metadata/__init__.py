@@ -9,7 +9,18 @@ from .exif import EXIF_DIRECTORY, ExifBlock
 from .inventory import lost_metadata, pixel_aspect
 from .old_pictures import without_old_pictures
 from .photoshop import iptc_resource, with_resources
-from .tags import CAMERA_TAGS, CARRIED_TAGS, LAYOUT_TAGS, PHOTOSHOP, SOFTWARE, in_other_order, no_data_value, tag_phrase
+from .regions import exif_with_subject_turned, xmp_with_regions_turned
+from .tags import (
+    CAMERA_TAGS,
+    CARRIED_TAGS,
+    LAYOUT_TAGS,
+    PHOTOSHOP,
+    SOFTWARE,
+    in_other_order,
+    no_data_tag,
+    no_data_value,
+    tag_phrase,
+)
 
 __all__ = [
     "CAMERA_TAGS",
@@ -19,13 +30,16 @@ __all__ = [
     "PHOTOSHOP",
     "SOFTWARE",
     "ExifBlock",
+    "exif_with_subject_turned",
     "holds_picture",
     "in_other_order",
     "iptc_resource",
     "lost_metadata",
+    "no_data_tag",
     "no_data_value",
     "pixel_aspect",
     "tag_phrase",
     "with_resources",
     "without_old_pictures",
+    "xmp_with_regions_turned",
 ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..picture import GEOTIFF_TAGS, Details
+from ..picture import GEOTIFF_TAGS, Details, TiffTag
 
 SOFTWARE, PHOTOSHOP, _NO_DATA = 305, 34377, 42113
 # Bytes in one value, by a tag's type.
@@ -38,6 +38,10 @@ def tag_phrase(code: int) -> str:
 def in_other_order(values: bytes, kind: int) -> bytes:
     """A tag's values with the opposite byte order."""
     return np.frombuffer(values, f"u{4 if kind in _FRACTIONS else TYPE_SIZES[kind]}").byteswap().tobytes()
+
+
+def no_data_tag(value: float) -> TiffTag:
+    return _NO_DATA, 2, f"{value:.17g}\0".encode()  # 2 is the type of text
 
 
 def no_data_value(details: Details) -> float | None:

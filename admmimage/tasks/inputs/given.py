@@ -31,7 +31,8 @@ class Given:
     """`pixels` is a NumPy or Dask array. For a file of several pages its first axis runs over them, and `mask` and
     `transparent` then hold an array or None for each; so does `pixels`, if the pages differ in size or type.
 
-    `named_axes` are the letters of a DataArray's dimensions, and `labelled` is that array.
+    `named_axes` are the letters of a DataArray's dimensions, and `labelled` is that array; or those of a `store`.
+    A Dask array `stays_lazy` once its axes are named.
     """
 
     pixels: Any
@@ -41,9 +42,14 @@ class Given:
     named_axes: str | None = None
     labelled: Any = None
     fills_transparency: bool = False
+    store: io.Store | None = None
+    stays_lazy: bool = False
 
     @classmethod
     def of(cls, image: Any, mask: Any = None, task: str = "") -> "Given":
+        if isinstance(image, str | os.PathLike) and io.is_store(image):
+            store = io.read_store(image)
+            return replace(cls.of(store.pixels, mask), named_axes=store.axes, store=store)
         if picture := _picture_of(image):
             return cls._of_picture(picture, mask, task == "inpaint" and mask is None)
         labelled = image if _is_instance(image, "xarray", "DataArray") else None

@@ -1,5 +1,6 @@
 """Kernels as users give them."""
 
+import math
 import os
 import re
 from dataclasses import dataclass, replace
@@ -94,6 +95,8 @@ def _as_given(psf: Any, shape: Shape) -> BlurEstimate:
         field, gamma = kernels.load_field(psf) if is_field_file(psf) else (None, None)
     if field is not None and len(shape) != 2:
         raise ValueError(f"a blur that varies needs an image with 2 dimensions in space, not {len(shape)}")
+    if field is not None and math.prod(field.shape[:2]) > math.prod(shape):
+        raise ValueError(f"a grid of {field.shape[0]} × {field.shape[1]} kernels has more than the image has pixels")
     family = psf.family if isinstance(psf, BlurEstimate) and psf.family in (*FAMILIES, "average", STARS) else "given"
     return BlurEstimate(kernel, family, 1.0 if family == "given" else psf.confidence, description, gamma, field)
 

@@ -9,6 +9,8 @@ from ...compute import Array, Shape
 from ...operators import Grid
 from .units import type_range
 
+_MOST_SCRATCHES = 100_000
+
 
 def missing_pixels(mask: Any, grid: Grid) -> Array | None:
     """True wherever the mask is nonzero, in a shape that broadcasts against the image; None if nowhere.
@@ -83,10 +85,10 @@ def random_mask(shape: Shape, missing: float = 0, scratches: int = 0, hole: int 
     shape = checks.shape_of("shape", shape)
     random = np.random.default_rng([checks.count("seed", seed, 0), 1])  # unrelated to `degrade`'s noise
     mask = random.random(shape, np.float32) < checks.number("missing", missing, 0, 1)
-    for _ in range(checks.count("scratches", scratches, 0)):
+    for _ in range(checks.count("scratches", scratches, 0, _MOST_SCRATCHES)):
         start, end = random.integers(0, shape, (2, len(shape)))
         for point in np.rint(np.linspace(start, end, abs(end - start).max() + 1)).astype(int):
             mask[tuple(slice(max(p - 2, 0), p + 3) for p in point)] = True
-    side = checks.count("hole", hole, 0)
+    side = checks.count("hole", hole, 0, checks.LARGEST_LENGTH)
     mask[tuple(slice(p, p + side) for p in random.integers(0, np.maximum(np.subtract(shape, side), 0) + 1))] = True
     return mask

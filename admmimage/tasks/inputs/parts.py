@@ -45,7 +45,7 @@ class Part:
         if isinstance(pixels, np.ma.MaskedArray):
             pixels, missing = pixels.filled(0), np.ma.getmaskarray(pixels) | (False if missing is None else missing)
         if not self.within:
-            return Source(pixels, missing, grid, hidden)
+            return Source(pixels, missing, grid, hidden, given.stays_lazy)
 
         def narrowed(marks: Array | None) -> Array | None:
             return None if marks is None else np.broadcast_to(marks, grid.shape)[self.within]

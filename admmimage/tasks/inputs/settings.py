@@ -43,7 +43,7 @@ class Settings:
         checks.choice("noise", self.noise, NOISES)
         checks.choice("boundary", self.boundary, ("auto", "open", "periodic", "reflect"))
         checks.number("offset", self.offset)
-        checks.positive("strength", self.strength)
+        checks.factor("strength", self.strength)
         if self.gamma != "auto":
             checks.number("gamma", self.gamma, *GAMMAS)
         if not isinstance(self.tidy, bool) and not (isinstance(self.tidy, str) and self.tidy == "auto"):
@@ -112,4 +112,6 @@ class Settings:
         weights = list(self.weight) if hasattr(self.weight, "__len__") and not isinstance(self.weight, str) else None
         if weights is not None and len(weights) != count:
             raise ValueError(f"weight needs one number for each of the {count} priors, not {len(weights)}")
-        return [checks.number("weight", weight, 0) for weight in weights or [self.weight] * count]
+        return [
+            checks.number("weight", weight, 0, checks.LARGEST_FACTOR) for weight in weights or [self.weight] * count
+        ]

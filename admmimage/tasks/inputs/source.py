@@ -23,6 +23,7 @@ class Source:
     missing: Array | None
     grid: Grid
     hidden: Array | None = None
+    stays_lazy: bool = False
 
     def index(self, window: Window) -> Window:
         axis = self.grid.channel_axis

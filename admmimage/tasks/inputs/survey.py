@@ -13,7 +13,7 @@ from .source import Source, Window
 from .units import Interval, extremes
 
 _SHRINK = 8
-_CROPS = 8
+_CROPS, _LAZY_CELLS = 8, 4
 _NEAR_A_HOLES_EDGE = 3  # thumbnail pixels
 
 
@@ -32,6 +32,8 @@ class Survey:
         shape, axis = source.grid.spatial, source.grid.channel_axis
         side = CROP_SIDES[len(shape) - 1]
         corners = list(itertools.product(*(range(0, n, side) for n in shape)))
+        if source.stays_lazy:  # so only a few cells are read
+            corners = [corners[int(i)] for i in np.unique(np.linspace(0, len(corners), 2 * _LAZY_CELLS + 1)[1::2] // 1)]
         cells = source.visit(_summary, [tuple(slice(c, c + side) for c in corner) for corner in corners], axis)
         own = extremes(np.array([limits for limits, _ in cells]))
         thumbnail = np.empty((source.grid.channels, *(-(-n // _SHRINK) for n in shape)))
@@ -50,7 +52,7 @@ class Survey:
         along = longest + (axis is not None and axis <= longest)
         mosaic = np.concatenate([pixels for pixels, _ in crops], along)
         missing = None if source.missing is None else np.concatenate([holes for _, holes in crops], along)
-        return cls(own, mosaic, missing, _depths(thumbnail))
+        return cls(own, mosaic, missing, None if source.stays_lazy else _depths(thumbnail))
 
     def depths_in(self, window: Window) -> tuple[Array, list[Array]] | None:
         """The arguments of `pin_depths` for a tile, if it needs any."""
@@ -85,7 +87,7 @@ def _summary(pixels: Array, missing: Array | None, channel_axis: int | None) -> 
     values = grid.channels_first(pixels).astype(np.float64, order="C")
     if missing is not None:
         np.copyto(values, np.nan, where=grid.channels_first(missing))
-    known = ~np.isnan(values)
+    known = np.isfinite(values)
     total, count = np.where(known, values, 0), known.astype(np.float32)
     for axis in reversed(range(1, values.ndim)):
         total, count = (np.add.reduceat(sums, range(0, values.shape[axis], _SHRINK), axis) for sums in (total, count))

@@ -19,6 +19,7 @@ from .source import is_lazy
 Interval = tuple[float, float]
 
 _FARTHEST_STRAY = 1.0  # of the range: five standard deviations of the strongest noise that papers add, 50 in 255
+_FARTHEST_SETTING = 1e12  # times the largest value; beyond it, squares overflow single precision
 _LEAST_FILL = 0.1  # of the range. Twelve bits of counts in a 16-bit type fill a sixteenth
 
 
@@ -29,8 +30,10 @@ def type_range(dtype: np.dtype[Any]) -> Interval:
 def extremes(pixels: Array, missing: Array | None = None) -> Interval:
     known = pixels if missing is None else pixels[~np.broadcast_to(missing, pixels.shape)]
     low, high = (float(f.reduce(known, axis=None)) if known.size else math.nan for f in (np.fmin, np.fmax))
+    if math.isinf(low) or math.isinf(high):  # they hold no data
+        return extremes(known, np.isinf(known))
     if math.isnan(low):
-        raise ValueError("every pixel is masked or NaN, so there is nothing to restore from")
+        raise ValueError("every pixel is masked, NaN or infinite, so there is nothing to restore from")
     return low, high
 
 
@@ -53,6 +56,16 @@ def shown_range(dtype: np.dtype[Any], own: Interval, data_range: Any) -> Interva
     return (low, high) if fits and not is_signed else None
 
 
+def _size_of(own: Interval) -> float:
+    return max(map(abs, own)) or 1.0
+
+
+def _check_reach(own: Interval, settings: Settings) -> None:
+    for name in "noise_level", "offset":
+        if abs(value := getattr(settings, name) or 0) > _FARTHEST_SETTING * _size_of(own):
+            raise ValueError(f"{name} of {value:g} is absurd for values from {own[0]:g} to {own[1]:g}")
+
+
 @dataclass(frozen=True)
 class Units:
     """Models see (value − zero) / span, where those are the data's own extremes: the nominal range of a 32-bit type
@@ -70,6 +83,7 @@ class Units:
     @classmethod
     def of(cls, grid: Grid, dtype: np.dtype[Any], own: Interval, settings: Settings, copies: int) -> "Units":
         nominal, confined = nominal_range(dtype, own, settings.data_range)
+        _check_reach(own, settings)
         bounds, shown = settings.bounds, shown_range(dtype, own, settings.data_range) or own
         if settings.noise == "poisson":
             if own[0] < min(settings.offset, 0):
@@ -87,6 +101,8 @@ class Units:
             bounds = nominal if confined else (0.0 if own[0] >= 0 else -math.inf, math.inf)
         else:
             raise ValueError(f"bounds must be 'auto', None or a pair (low, high), not {bounds!r}")
+        if max(bounds[0] - own[1], own[0] - bounds[1]) > _FARTHEST_SETTING * _size_of(own):
+            raise ValueError(f"bounds of {bounds} are absurd for values from {own[0]:g} to {own[1]:g}")
         return cls(grid, own[0], own[1] - own[0] or abs(own[0]) or 1.0, nominal, bounds, shown, copies)
 
     @property
@@ -115,6 +131,8 @@ class Units:
     def to_model(self, pixels: Array, missing: Array | None = None) -> Array:
         values = np.subtract(self.distinct(pixels), self.zero, dtype=precision(pixels.dtype), order="C")
         values /= self.span
+        if pixels.dtype.kind == "f":
+            np.copyto(values, np.nan, where=np.isinf(values))
         if missing is not None:
             np.copyto(values, np.nan, where=self.distinct(missing))
         return values

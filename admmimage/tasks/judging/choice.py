@@ -8,6 +8,7 @@ from ...estimate.shake import CameraPath, Pyramid, far_scale, near_scale
 from ...warning_types import warn
 from .court import LIKELY, MARGIN, Court
 
+NO_CREDIBLE_KERNEL = "soft, but no credible kernel was found, so not deblurred"
 _MOVEMENTS = "motion", "shake"
 _CONTESTANTS = "gaussian", "disk", *_MOVEMENTS
 # Chances: below the first no more work is spent, the second is a little below that of softened print, and the third
@@ -153,7 +154,7 @@ def _is_blank(photo: Array) -> bool:
 def _why_not(photo: Array) -> str:
     softest, sharpest = np.quantile(local_sharpness(photo), [0.15, 0.85])
     if sharpest < _SOFT:
-        return "soft, but no credible kernel was found, so not deblurred"
+        return NO_CREDIBLE_KERNEL
     if softest < _SOFT and sharpest > _CRISP:
         return "only a part is blurred, such as a subject that moved or a soft background, so not deblurred"
     return "no blur found"

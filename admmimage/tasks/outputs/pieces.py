@@ -1,5 +1,6 @@
 """What a result remembers of where it came from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,7 +48,8 @@ class Piece:
 @dataclass(frozen=True, eq=False)
 class Provenance:
     """`restored` is shaped like `given.pixels`. `axes` are their letters if they were named.
-    Unless `is_type_given`, a file may hold the input's type instead."""
+    Unless `is_type_given`, a file may hold the input's type instead. If the pixels are lazy, `compute` runs a graph
+    that is made of them."""
 
     task: str
     given: Given
@@ -55,6 +57,7 @@ class Provenance:
     pieces: list[Piece]
     axes: str | None
     is_type_given: bool
+    compute: Callable[[Any], Any] | None = None
 
     def residual(self) -> Any:
         """NaN where there are no data."""

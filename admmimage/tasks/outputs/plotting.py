@@ -1,6 +1,9 @@
 """The figure behind `Restoration.plot`."""
 
 import os
+import textwrap
+import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,8 +12,10 @@ from ...compute import Array
 from ...io import check_extension, check_writable, whole_file
 from ...operators import Grid
 from ...solvers import History
+from ..inputs import extremes
 
 _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+_LINE_LENGTH = 130  # characters
 
 
 def check_figure_output(path: str | os.PathLike[str]) -> None:
@@ -60,7 +65,7 @@ def summary_figure(
 
         check_figure_output(path)
     is_ink = ink_range is not None
-    limits = ink_range or (float(np.nanmin(after)), float(np.nanmax(after)))
+    limits = ink_range or extremes(np.asarray(after))
     pictures = {
         "Before": viewable(before, grid, limits, is_ink=is_ink),
         "After": viewable(after, grid, limits, is_ink=is_ink),
@@ -85,8 +90,31 @@ def summary_figure(
     if residuals:
         panels["Residuals"].set(title="Relative residuals", xlabel="iteration", yscale="log")
         panels["Residuals"].legend()
-    figure.suptitle(caption, parse_math=False, wrap=True)
+    is_svg = path is not None and os.fspath(path).lower().endswith(".svg")
+    text, fonts = _drawable(caption, keeps_all=is_svg)
+    figure.suptitle(textwrap.fill(text, _LINE_LENGTH), parse_math=False, usetex=False, fontfamily=fonts)
     if path is not None:
-        with whole_file(path) as temporary:
+        from matplotlib import rc_context
+
+        # In SVG the text stays text, and the viewer's fonts draw it.
+        with whole_file(path) as temporary, rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
             figure.savefig(temporary, dpi=110)
     return figure
+
+
+def _drawable(text: str, keeps_all: bool) -> tuple[str, list[str]]:
+    """The text, with escapes for control codes and for what no installed font has; and the fonts that it needs."""
+    from matplotlib import font_manager
+
+    lacking, fonts = {character for character in text if character.isprintable()}, list[str]()
+    for entry in sorted(font_manager.fontManager.ttflist, key=lambda entry: entry.name != "DejaVu Sans"):
+        if lacking and entry.style == "normal" and entry.weight in (400, "normal") and "Last Resort" not in entry.name:
+            with suppress(OSError, RuntimeError):
+                known = font_manager.get_font(entry.fname).get_charmap()
+                if found := {character for character in lacking if ord(character) in known}:
+                    lacking, fonts = lacking - found, [*fonts, entry.name]
+    shown = (
+        c if c.isprintable() and (keeps_all or c not in lacking) else c.encode("unicode_escape").decode() for c in text
+    )
+    return "".join(shown), fonts or ["DejaVu Sans"]

@@ -120,7 +120,8 @@ class Restoration:
 
     def write(self, path: str | os.PathLike[str]) -> list[str]:
         """`save`, which returns its losses."""
-        return save(self._provenance(), str(self.pages[0]), path)
+        settings = {name: f"{choice.value} ({choice.source})" for name, choice in self.choices.items()}
+        return save(self._provenance(), lambda: str(self.pages[0]), settings, path)
 
     def _provenance(self) -> Provenance:
         if self.provenance is None:

@@ -2,23 +2,35 @@
 
 import copy
 import os
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ... import io
+from ...operators import Grid
+from ...version import __version__
 from ..inputs import converted
 from .pieces import Provenance, place
 
 _HOLD_FLOATS = ".tif", ".tiff", ".npy", ".fits", ".fit", ".fts", ".fz", ".gz"
 
 
-def save(provenance: Provenance, summary: str, path: str | os.PathLike[str]) -> list[str]:
-    """Returns a note for each loss."""
+def save(
+    provenance: Provenance, summary: Callable[[], str], settings: dict[str, str], path: str | os.PathLike[str]
+) -> list[str]:
+    """Returns a note for each loss. OME's formats record the `settings`."""
+    settings = {"command": f"admm-{provenance.task}", "version": __version__, **settings}
+    if Path(path).suffix.lower() == ".zarr":
+        return _saved_as_store(provenance, settings, path)
     io.check_output(path)
     given, suffix, notes = provenance.given, Path(path).suffix.lower(), []
-    pixels = np.asarray(provenance.restored)
+    pixels = (provenance.compute or np.asarray)(provenance.restored)
+    notes += ["written without the store's voxel size, channel names and labels"] * bool(
+        given.store and given.store.path
+    )
     stored = given.picture.pages[0].pixels.dtype if given.picture else given.pixels.dtype
     is_shallow = stored.kind == "u" and stored.itemsize <= 2
     if suffix not in _HOLD_FLOATS and not is_shallow and any(piece.blanks is not None for piece in provenance.pieces):
@@ -31,7 +43,30 @@ def save(provenance: Provenance, summary: str, path: str | os.PathLike[str]) -> 
         pairs = zip(pages, given.picture.pages, strict=True)
         retyped = [_retyped(new, old.pixels.dtype, suffix, provenance) for new, old in pairs]
         picture = given.picture.with_pixels(retyped, opaque=given.fills_transparency)
-    return notes + write_picture(picture, f"admm-{provenance.task}: {summary}", path)
+    picture = io.with_ome_settings(io.as_ome(picture), settings) if io.is_ome_name(path) else picture
+    return notes + write_picture(picture, f"admm-{provenance.task}: {summary()}", path)
+
+
+def _saved_as_store(provenance: Provenance, settings: dict[str, str], path: str | os.PathLike[str]) -> list[str]:
+    given, pixels, axes = provenance.given, provenance.restored, provenance.axes
+    if pixels.dtype == object:
+        raise io.file_error("write", path, "the pages differ in size or type, so they are no one array")
+    if axes is None:
+        grid = Grid.of(provenance.pieces[0].part.whole_of(pixels).shape, provenance.pieces[0].part.channel_axis)
+        axes = grid.letters
+        if given.picture and len(pages := given.picture.pages) > 1:
+            sizes = io.page_axes(given.picture)
+            sizes = sizes if sizes and set(sizes) <= set("TZC") else {"Z": len(pages)}
+            pixels = pixels.reshape(*sizes.values(), *pages[0].pixels.shape)
+            axes = "".join(sizes) + "YXC"[: pages[0].pixels.ndim]
+    is_same = given.store and given.store.axes == axes
+    store = replace(given.store, pixels=pixels) if given.store and is_same else io.Store(pixels, axes)
+    io.write_store(path, store, settings, provenance.compute or (lambda graph: graph.compute()))
+    return (
+        ["written without the input's metadata, but for its axes"]
+        if given.picture or (given.store and given.store.path and not is_same)
+        else []
+    )
 
 
 def write_picture(picture: io.Picture, history: str, path: str | os.PathLike[str]) -> list[str]:

@@ -3,11 +3,11 @@
 The user outranks the file, and the file outranks the pixels.
 """
 
-from .axes import Layout, choose_layout
+from .axes import Layout
 from .blanks import Blanks
 from .patches import Patches
-from .planning import Plan, Planned, make_plan, plan_for
-from .subject import Subject, is_tiled, loaded
+from .planning import Plan, Planned, choose_layout, make_plan, plan_for
+from .subject import Subject, is_tiled
 
 __all__ = [
     "Blanks",
@@ -18,7 +18,6 @@ __all__ = [
     "Subject",
     "choose_layout",
     "is_tiled",
-    "loaded",
     "make_plan",
     "plan_for",
 ]

@@ -10,11 +10,8 @@ import numpy as np
 from ... import io
 from ...operators import Grid
 from ...psf import optical_values
-from ...warning_types import SettingWarning, warn
 from ..inputs import Given, Part, Settings, channels_with_kernels, colour_axis, is_lazy, missing_pixels, stated_kernel
 from ..outputs import Choice
-
-_SMALLEST_PLANE = 16  # pixels a side
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +25,12 @@ class Layout:
     axes: str | None = None
 
 
-def choose_layout(given: Given, settings: Settings) -> Layout:
+def stated_layout(given: Given, settings: Settings) -> Layout:
+    """By the user, the file and the shape."""
     if settings.axes is not None:
         layout = _of_named_axes(given.as_one_array(len(settings.axes)), settings.axes.upper(), "user", "as given")
     elif given.named_axes and settings.channel_axis == "auto":
-        layout = _of_named_axes(given, given.named_axes, "file", "the names of the array's dimensions")
+        layout = _of_named_axes(given, given.named_axes, "file", "the names of its dimensions")
     elif given.picture and (len(given.picture.pages) > 1 or given.picture.pages[0].details.colour):
         layout = _of_pages(given, given.picture, settings)
     else:
@@ -54,11 +52,9 @@ def by_channel(parts: list[Part], given: Given) -> list[list[Part]]:
     ]
 
 
-def _letters(grid: Grid) -> str:
-    letters = list("ZYX"[-len(grid.spatial) :])
-    if grid.channel_axis is not None:
-        letters.insert(grid.channel_axis, "C")
-    return "".join(letters)
+def may_be_photo(axes: str, dtype: np.dtype[Any], is_colour: bool) -> bool:
+    """Slices and dyes are a measurement's, and so are time points unless they are 8-bit colour."""
+    return "Z" not in axes and (is_colour or "C" not in axes) and ("T" not in axes or (is_colour and dtype == np.uint8))
 
 
 def _of_bare_array(given: Given, settings: Settings) -> Layout:
@@ -68,13 +64,9 @@ def _of_bare_array(given: Given, settings: Settings) -> Layout:
         raise ValueError(f"an image has 1 to 3 spatial dimensions, but shape {shape} has {len(shape)}; {advice}")
     grid = Grid.of(shape, settings.channel_axis)
     if settings.channel_axis != "auto":
-        return Layout(given, [[Part((), grid.channel_axis)]], Choice(_letters(grid), "user", "by channel_axis"))
-    is_volume = len(grid.spatial) == 3
-    if is_volume and settings.spacing is None and shape[0] in (3, 4) and min(shape[1:]) >= _SMALLEST_PLANE:
-        advice = "give channel_axis=0 if it is colour, or channel_axis=None if it is a volume"
-        warn(f"an array of shape {shape} is taken as a volume: {advice}", SettingWarning)
+        return Layout(given, [[Part((), grid.channel_axis)]], Choice(grid.letters, "user", "by channel_axis"))
     reason = "a last axis of 1, 3 or 4 is colour, and all others are space"
-    return Layout(given, [[Part((), grid.channel_axis)]], Choice(_letters(grid), "default", reason))
+    return Layout(given, [[Part((), grid.channel_axis)]], Choice(grid.letters, "default", reason))
 
 
 def _of_named_axes(given: Given, axes: str, source: Any, reason: str) -> Layout:
@@ -84,7 +76,7 @@ def _of_named_axes(given: Given, axes: str, source: Any, reason: str) -> Layout:
     if not set(axes) & set("ZYX"):
         raise ValueError(f"the axes {axes!r} have no X, Y or Z, so there is no image")
     sizes = dict(zip(axes, shape, strict=True))
-    is_colour = axes[-1] == "C" and sizes["C"] == 3
+    is_colour = axes[-1] == "C" and sizes["C"] == 3 and may_be_photo(axes, given.pixels.dtype, True)
     apart = {"T", *("" if is_colour else "C"), *("Z" if sizes.get("Z") == 1 and "Y" in axes else "")}
     series = defaultdict[int, list[Part]](list)
     for index in itertools.product(*(range(sizes[a]) if a in apart else [slice(None)] for a in axes)):
@@ -92,7 +84,12 @@ def _of_named_axes(given: Given, axes: str, source: Any, reason: str) -> Layout:
         dyes = 1 if is_colour else sizes.get("C", 1)
         series[dye].append(Part(index, -1 if is_colour else None, dye=dye, dyes=dyes))
     marks = {name: _over_all_axes(getattr(given, name), axes, shape) for name in ("mask", "transparent")}
-    return Layout(replace(given, **marks), list(series.values()), Choice(axes, source, reason), axes)
+    return Layout(
+        replace(given, **marks, stays_lazy=is_lazy(given.pixels)),
+        list(series.values()),
+        Choice(axes, source, reason),
+        axes,
+    )
 
 
 def _over_all_axes(mask: Any, axes: str, shape: tuple[int, ...]) -> Any:
@@ -116,9 +113,9 @@ def _of_pages(given: Given, picture: io.Picture, settings: Settings) -> Layout:
         axis = colour_axis(picture.pages[pages[0]]) if settings.channel_axis == "auto" else settings.channel_axis
         index = () if count == 1 else _as_slice(pages) if as_volumes else pages[0]
         part = Part(index, axis, dye=dyes[pages[0]], dyes=max(dyes) + 1, page=pages[0])
-        series[part.page].append(part)
+        series[part.dye if "T" in stated else part.page].append(part)
     first = next(iter(series.values()))[0]
-    own = _letters(Grid.of(first.whole_of(given.pixels).shape, first.channel_axis))
+    own = Grid.of(first.whole_of(given.pixels).shape, first.channel_axis).letters
     if as_volumes:
         choice = Choice(own, "user", "the kernel or the spacing has depth, so pages are restored together")
     elif count > 1:

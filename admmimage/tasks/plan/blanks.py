@@ -1,4 +1,4 @@
-"""Pixels that hold no part of the picture: transparent ones, a map's no-data, and the blanks of FITS.
+"""Pixels that hold no part of the picture: transparent ones, no-data and padding, FITS blanks, empty margins.
 
 Their values are arbitrary and must not leak into what is seen, so they are left out of the model and then put back.
 """
@@ -11,8 +11,11 @@ import numpy as np
 
 from ... import io
 from ...compute import Array
-from ..inputs import Given, Settings, Source, equal_to, output_type, type_range
+from ...estimate import has_empty_margins
+from ..inputs import Given, Settings, Source, equal_to, is_lazy, output_type, type_range
 from ..outputs import Choice
+
+_MOST_PIXELS = 300_000  # of a plane, in the search for margins
 
 
 @dataclass(frozen=True)
@@ -45,11 +48,17 @@ class Blanks:
             np.copyto(restored, source.pixels, "unsafe", source.hidden)
 
 
-def choose_blanks(given: Given, settings: Settings, dtype: np.dtype[Any]) -> tuple[Blanks, Choice]:
-    is_inpainting, picture = settings.task == "inpaint", given.picture
+def choose_blanks(given: Given, settings: Settings, sampled: list[Source]) -> tuple[Blanks, Choice]:
+    is_inpainting, picture, dtype = settings.task == "inpaint", given.picture, sampled[0].pixels.dtype
     value = None if picture is None else math.nan if picture.fits else io.no_data_value(picture.pages[0].details)
+    if value is None and given.transparent is None and not is_inpainting:
+        is_deep = dtype.itemsize > 1 or bool(picture and picture.holds_measurements)
+        if is_deep and any(map(_has_empty_margins, sampled)):
+            return Blanks(0.0), Choice(0.0, "pixels", "margins of zeros, as after registration, stay as they are")
     is_kept = value is not None and _can_hold(output_type(settings.dtype, dtype), value)
     if value is None or (math.isnan(value) and (is_inpainting or not is_kept)):  # the models fill NaN by themselves
+        if given.transparent is None and any(map(_has_infinities, sampled)):
+            return Blanks(is_inpainting=is_inpainting), Choice("infinite", "pixels", "such values hold no data")
         if given.transparent is None:
             return Blanks(is_inpainting=is_inpainting), Choice(None, "default", "nothing marks pixels as empty")
         return Blanks(is_inpainting=is_inpainting), Choice("transparent", "file", "what cannot be seen takes no part")
@@ -57,6 +66,19 @@ def choose_blanks(given: Given, settings: Settings, dtype: np.dtype[Any]) -> tup
     return Blanks(value, is_kept, is_inpainting), Choice(
         value, "file", f"pixels of this value hold no data, and {fate}"
     )
+
+
+def _has_empty_margins(source: Source) -> bool:
+    if is_lazy(source.pixels) or source.grid.channels > 1:
+        return False
+    planes = source.grid.channels_first(source.pixels)[0]
+    step = math.ceil(math.sqrt(math.prod(planes.shape[-2:]) / _MOST_PIXELS))
+    thinned = (slice(None, None, math.ceil(len(planes) / 4)),) * (planes.ndim == 3) + (slice(None, None, step),) * 2
+    return planes.ndim > 1 and has_empty_margins(planes[thinned])
+
+
+def _has_infinities(source: Source) -> bool:
+    return source.pixels.dtype.kind == "f" and not is_lazy(source.pixels) and bool(np.isinf(source.pixels).any())
 
 
 def _can_hold(dtype: np.dtype[Any], value: float) -> bool:

@@ -80,9 +80,7 @@ def blur_choice(blur: BlurEstimate, settings: Settings) -> Choice:
     return Choice(blur.description, "pixels", f"the best kernel {among}, with a confidence of {blur.confidence:.2f}")
 
 
-def gamma_choice(gamma: float, settings: Settings, is_hinted: bool, was_tried: bool) -> Choice:
-    if is_hinted:
-        return Choice(gamma, "file", "a measurement's values are light")
+def gamma_choice(gamma: float, settings: Settings, was_tried: bool) -> Choice:
     if settings.gamma != "auto":
         return as_given(gamma)
     if was_tried:

@@ -6,6 +6,7 @@ from ...compute import Array
 from ...estimate import Stars, filled
 from ..inputs import shown_range
 from ..outputs import Choice
+from .axes import Layout, may_be_photo
 from .subject import Subject
 
 _SMALLEST_PHOTO = 16  # pixels a side
@@ -16,13 +17,19 @@ _IMPULSES = 0.6  # of the range. The middle three quarters of Gaussian noise spa
 _FLAT, _FLAT_SHARE = 1e-3, 0.8  # of the range, and of the pixels: photos have grain or texture nearly everywhere
 
 
-def choose_content(subject: Subject) -> Choice:
-    """ "photo" or "measurement". First the call, then the pixels."""
+def choose_content(subject: Subject, layout: Layout) -> Choice:
+    """Either "photo" or "measurement". First the call, then the file, then the pixels."""
     values, units, settings, dtype = subject.sample, subject.units, subject.settings, subject.source.pixels.dtype
     if len(units.grid.spatial) != 2 or len(values) not in (1, 3, 4) or min(values.shape[1:]) < _SMALLEST_PHOTO:
         return Choice("measurement", "pixels", "it has not the shape of a photo")
     if settings.offset or settings.spacing is not None or settings.noise == "poisson" or settings.measures_stars:
         return Choice("measurement", "user", "an offset, a spacing, photon counts or a kernel from stars says so")
+    if layout.given.store or (layout.given.picture and layout.given.picture.holds_measurements):
+        return Choice("measurement", "file", "it comes from an instrument, or is a map")
+    if layout.axes and not may_be_photo(layout.axes, dtype, units.grid.channels == 3):
+        return Choice("measurement", layout.choice.source, "its axes hold slices, dyes or a time-lapse")
+    if subject.first.within and layout.choice.source == "pixels":
+        return Choice("measurement", "pixels", "its planes hold raw colours or dyes")
     if dtype.kind == "b" or not shown_range(dtype, (units.zero, units.zero + units.span), settings.data_range):
         return Choice("measurement", "pixels", "its values do not fill a range that pictures are stored on")
     if _is_star_field(values):

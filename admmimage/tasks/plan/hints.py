@@ -1,12 +1,13 @@
 """What a file says of a part, as the settings that the user left open."""
 
+import sys
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...psf import Instrument, optical_values
-from ..inputs import Given, KernelOfFile, Part, Settings, is_kernel_file, stated_range
+from ..inputs import Given, KernelOfFile, Part, Settings, is_kernel_file, kernel_for, stated_kernel, stated_range
 
 
 def hinted(settings: Settings, given: Given, part: Part, is_volume: bool) -> dict[str, Any]:
@@ -14,11 +15,15 @@ def hinted(settings: Settings, given: Given, part: Part, is_volume: bool) -> dic
     picture, hints = given.picture, dict[str, Any]()
     if picture and settings.data_range is None and (levels := stated_range(picture.pages[part.page])):
         hints["data_range"] = levels
-    if picture and settings.spacing is None and is_volume and picture.spacing:
-        hints["spacing"] = picture.spacing
-    if picture and picture.holds_measurements:
-        hints |= {"prior": "classic"} if isinstance(settings.prior, str) and settings.prior == "auto" else {}
-        hints |= {"gamma": 1} if settings.gamma == "auto" else {}
+    if (file := picture or given.store) and settings.spacing is None and is_volume and file.spacing:
+        hints["spacing"] = file.spacing
+    if (
+        part.within
+        and getattr(part.within[0], "step", None) == 2
+        and (kernel := stated_kernel(settings.psf)) is not None
+    ):
+        kernel = kernel_for(kernel, (sys.maxsize,) * 2)  # a mosaic's plane holds every other pixel
+        return hints | {"psf": kernel[tuple(slice(side // 2 % 2, None, 2) for side in kernel.shape)], "tidy": False}
 
     is_optical = optical_values(settings.psf) is not None
     if is_optical or is_kernel_file(settings.psf):

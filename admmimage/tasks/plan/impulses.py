@@ -81,10 +81,10 @@ class Cleaning:
         return values
 
 
-def wants_specks_removed(settings: Settings) -> bool:
-    """A kind of noise, a level, a prior or a weight asks for a model instead."""
+def wants_no_model(settings: Settings) -> bool:
+    """A kernel, a kind of noise, a level, a prior or a weight asks for one."""
     is_open = settings.noise_level is None and settings.priors is None and settings.weight is None
-    return settings.task == "denoise" and settings.noise == "auto" and is_open
+    return settings.task != "inpaint" and settings.psf is None and settings.noise == "auto" and is_open
 
 
 def first_cleaning(

@@ -99,8 +99,10 @@ def with_highlights(model: Model, values: Array) -> Model:
     return replace(model, white=0.985, bounds=(model.bounds[0], math.inf))
 
 
-def noise_choices(model: Model, cleaning: Cleaning, units: Units, settings: Settings) -> dict[str, Choice]:
-    """The kind, and the standard deviation in the image's units."""
+def noise_choices(
+    model: Model, cleaning: Cleaning, units: Units, settings: Settings, verdict: str
+) -> dict[str, Choice]:
+    """The kind, and the standard deviation in the image's units. The `verdict` is that of the residual."""
     evidence = {
         "poisson": model.gain and "its variance grows with the light",
         "impulse": cleaning.outliers and "pixels of many values stand out from flat surroundings",
@@ -108,7 +110,7 @@ def noise_choices(model: Model, cleaning: Cleaning, units: Units, settings: Sett
         "camera": model.grain and "it is correlated, or JPEG's",
         "gaussian": "it is white, and alike at all tones",
     }
-    kind = next(Choice(name, "pixels", reason) for name, reason in evidence.items() if reason)
+    kind = next(Choice(name, "pixels", f"{reason}{verdict}") for name, reason in evidence.items() if reason)
     if settings.noise != "auto":
         is_default = settings.task == "inpaint" and settings.noise is None
         kind = Choice(None, "default", "the known pixels are exact") if is_default else as_given(settings.noise)

@@ -37,7 +37,7 @@ class Patches:
         if source.missing is not None:
             missing = grid.channels_first(source.missing)
         if source.pixels.dtype.kind == "f":
-            missing = missing | grid.channels_first(np.asarray(np.isnan(source.pixels)))
+            missing = missing | grid.channels_first(np.asarray(~np.isfinite(source.pixels)))
         unfilled = np.zeros(grid.spatial, bool)
         if source.hidden is not None:
             unfilled |= grid.channels_first(source.hidden).any(axis=0)

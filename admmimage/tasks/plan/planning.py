@@ -8,25 +8,29 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...compute import Array, Shape, precision
-from ...estimate import contrast, never_blurred
-from ...estimate.blur import BlurEstimate
+from ...estimate import contrast, is_dither, never_blurred, without_bars
+from ...estimate.blur import BlurEstimate, no_blur
 from ...estimate.noise import Specks, is_bilevel
 from ...operators import checked_spacing
-from ..inputs import Interval, Settings, Units, Window, output_type
+from ...warning_types import warn
+from ..inputs import Given, Interval, Settings, Source, Survey, Units, Window, output_type
+from ..judging import NO_CREDIBLE_KERNEL
 from ..methods import KernelField, Model, Tones
 from ..outputs import Choice
-from .axes import Layout
+from .axes import Layout, stated_layout
 from .blanks import Blanks
 from .blur import blur_and_gamma, blur_choice, found_blur, gamma_choice, known_blur, may_have_formula
 from .boundary import choose_boundary
+from .checking import checked_noise
 from .content import choose_content
-from .impulses import Cleaning, first_cleaning, wants_specks_removed, without_outliers
+from .impulses import Cleaning, first_cleaning, wants_no_model, without_outliers
 from .method import method_choice, with_method
 from .noise import noise_choices, with_highlights, with_noise
 from .patches import choose_patch_width
+from .planes import with_planes_apart
 from .prior import classic_prior, first_priors, prior_choice, suited_to_scene
 from .stars import choose_star_field, find_stars
-from .subject import Subject
+from .subject import Subject, prepared
 from .unused import warn_of_unused
 from .weight import doubt_of, kernel_error, weight_choice, with_weights
 
@@ -65,8 +69,6 @@ class Plan:
 
     def admitting(self, own: Interval) -> "Plan":
         """For a part with these extremes. Bounds that came from a sample of other parts must not clip it."""
-        if np.isinf(own).any():
-            raise ValueError("the image contains infinite values")
         low, high = self.units.bounds
         is_given = self.settings.data_range is not None or not isinstance(self.settings.bounds, str)
         if is_given or (low <= own[0] and own[1] <= high):
@@ -77,6 +79,9 @@ class Plan:
         widened = min(self.model.bounds[0], least), max(self.model.bounds[1], most)
         model = replace(self.model, bounds=widened, ceiling=most)
         return replace(self, model=model, units=units)
+
+    def prepared(self, source: Source) -> tuple[Source, Survey | None] | None:
+        return prepared(source, self.blanks, self.choices["offsets"].value, self.settings)
 
     def cleaned(self, values: Array) -> Array:
         return self.cleaning.applied(values, self.model.psf)
@@ -98,6 +103,10 @@ class Planned(NamedTuple):
     values: Array
 
 
+def choose_layout(given: Given, settings: Settings) -> Layout:
+    return with_planes_apart(stated_layout(given, settings), settings)
+
+
 def make_plan(layout: Layout, settings: Settings) -> Iterator[Planned]:
     """One series at a time, so that only one sample is held. Those that are wholly blank get none."""
     is_blank = True
@@ -112,16 +121,18 @@ def make_plan(layout: Layout, settings: Settings) -> Iterator[Planned]:
 
 def plan_for(subject: Subject, layout: Layout) -> Planned:
     sample, units, settings, shape = subject.sample, subject.units, subject.settings, subject.units.grid.spatial
-    content = choose_content(subject)
+    content = choose_content(subject, layout)
     is_photo = content.value == "photo"
     stars = find_stars(sample, settings, is_photo)
     star_field = choose_star_field(stars, settings, len(shape))
     model = _unblurred_model(units, settings, is_photo)
     is_camera = is_photo and bool(model.priors and model.priors[0].network) and settings.weight is None
     blur, tidied = known_blur(settings, shape, stars)
-    if blur and wants_specks_removed(settings) and is_bilevel(sample):
+    is_bilevel_page = is_bilevel(sample)
+    if wants_no_model(settings) and (is_bilevel_page or (sample.ndim == 3 and is_dither(sample, units.stretch))):
         # Pure black and white has no noise but its specks, and a dither must not be taken for any.
-        cleaning = Cleaning(specks=Specks.fitted(sample))
+        blur = blur or no_blur(2, 1, "a dither or pure black and white, so not deblurred")
+        cleaning = Cleaning(specks=Specks.fitted(sample) if is_bilevel_page else None)
         model = replace(model, fidelity="exact", priors=[], contrast=contrast(sample) or 1.0)
         values = cleaning.applied(sample, model.psf)
         boundary = choose_boundary(model, settings, shape, subject.read, False)
@@ -130,18 +141,19 @@ def plan_for(subject: Subject, layout: Layout) -> Planned:
         model, blur, cleaning, values, boundary = _damage(subject, model, blur, stars is not None, is_camera)
         model = suited_to_scene(model, values, settings)
 
-    model = replace(model, priors=model.priors or [classic_prior(model, settings)])
-    model = with_weights(model, len(values), units, settings, kernel_error(blur))
-    model = with_method(model, values, shape, settings, is_large_photo=is_camera and subject.survey is not None)
-    prior = prior_choice(model, settings, content, "prior" in subject.hints)
+    def completed(model: Model) -> Model:
+        model = replace(model, priors=model.priors or [classic_prior(model, settings)])
+        model = with_weights(model, len(values), units, settings, kernel_error(blur))
+        return with_method(model, values, shape, settings, is_large_photo=is_camera and subject.survey is not None)
+
+    model, verdict = checked_noise(model, completed, values, units, settings)
+    prior = prior_choice(model, settings, content)
     choices = {"axes": layout.choice, **subject.choices, "content": content, "stars": star_field}
     if settings.task == "deblur":
         choices["psf"] = blur_choice(blur, settings)
-        choices["gamma"] = gamma_choice(
-            model.tones.gamma, settings, "gamma" in subject.hints, is_camera and blur.psf.size > 1
-        )
+        choices["gamma"] = gamma_choice(model.tones.gamma, settings, is_camera and blur.psf.size > 1)
     choices["boundary"] = boundary
-    choices |= noise_choices(model, cleaning, units, settings)
+    choices |= noise_choices(model, cleaning, units, settings, verdict)
     choices |= {"prior": prior, "weight": weight_choice(model, units, settings)}
     if settings.task == "inpaint":
         choices["patches"] = choose_patch_width(settings, is_photo, len(shape))
@@ -186,6 +198,8 @@ def _damage(
     if known is None and may_have_formula(settings, shape, model):
         blur = found_blur(values, bool(cleaning.impulses), has_outliers, lambda: completed(None))
         blur = completed(blur) if blur.gamma is None else blur
+        if blur.description == NO_CREDIBLE_KERNEL and (cleaning.impulses or has_outliers):
+            warn("no credible kernel was found, so the impulses were removed but the blur is still there")
     else:
         blur = completed(known)
     if known is None and blur.psf.size > 1:
@@ -204,5 +218,6 @@ def _damage(
         model = replace(model, fidelity="outliers")
     else:
         has_impulses = bool(cleaning.impulses or cleaning.outliers)
-        model = with_highlights(with_noise(model, values, units, settings, has_impulses, blur.is_exact), values)
+        noisy = without_bars(values)
+        model = with_highlights(with_noise(model, noisy, units, settings, has_impulses, blur.is_exact), values)
     return model, blur, cleaning, values, boundary

@@ -36,15 +36,13 @@ def classic_prior(model: Model, settings: Settings) -> Prior:
     return PRIORS["tv"] if model.fidelity == "photons" and spreads_in_depth(psf) else EDGES_AND_RAMPS
 
 
-def prior_choice(model: Model, settings: Settings, content: Choice, is_hinted: bool) -> Choice:
-    if settings.priors or (settings.prior != "auto" and not is_hinted):
+def prior_choice(model: Model, settings: Settings, content: Choice) -> Choice:
+    if settings.priors or settings.prior != "auto":
         return as_given("custom" if callable(settings.prior) else os.fspath(settings.prior))
     if model.is_piecewise_constant:
         return Choice("tv", "pixels", "the scene is piecewise constant, as a phantom or a drawing is")
     if model.priors[0].network:
         return Choice("learned", content.source, "it is a photo")
-    if is_hinted:
-        return Choice("classic", "file", "a measurement gets no learned prior unless that is asked for")
     if content.value != "photo":
         return Choice("classic", content.source, "a measurement gets no learned prior unless that is asked for")
     if not settings.may_learn:

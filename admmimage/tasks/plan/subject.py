@@ -1,6 +1,7 @@
 """A series of parts with the sample of it that choices are made on, and the range of its values."""
 
 import itertools
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..inputs import Given, Part, Settings, Source, Survey, Units, Window, copie
 from ..outputs import Choice, as_given
 from .blanks import Blanks, choose_blanks
 from .hints import hinted
+from .offsets import choose_offsets, without_offsets
 
 LARGEST_WHOLE = 5_000_000  # values; a solve takes about 120 bytes for each
 _SAMPLED_PARTS = 3, 8  # the fewest and the most of a series that its plan is made from
@@ -38,25 +40,27 @@ class Subject:
     @classmethod
     def of(cls, given: Given, parts: list[Part], asked: Settings) -> "Subject | None":
         """None if every pixel is blank, as at the ends of a spectral cube."""
-        layout = parts[0].source(given)
-        hints = hinted(asked, given, parts[0], len(layout.grid.spatial) == 3)
-        settings, dtype = replace(asked, **hints), layout.pixels.dtype
-        blanks, blanks_choice = choose_blanks(given, settings, dtype)
-        count = int(np.clip(LARGEST_WHOLE // layout.pixels.size, *_SAMPLED_PARTS))
-        candidates = ((part, loaded(part, given, blanks, settings)) for part in _spread(parts, count))
-        picked = list(itertools.islice(((part, *pair) for part, pair in candidates if pair), count))
+        grid = parts[0].source(given).grid
+        hints = hinted(asked, given, parts[0], len(grid.spatial) == 3)
+        settings, count = replace(asked, **hints), int(np.clip(LARGEST_WHOLE // math.prod(grid.shape), *_SAMPLED_PARTS))
+        sources = ((part, _at_hand(part.source(given), settings)) for part in _spread(parts, count))
+        sampled = list(itertools.islice(sources, count))
+        blanks, blanks_choice = choose_blanks(given, settings, [source for _, source in sampled])
+        offsets, dtype = choose_offsets(sampled[0][1], settings), sampled[0][1].pixels.dtype
+        ready = (
+            (part, prepared(raw, blanks, offsets.value, settings)) for part, raw in itertools.chain(sampled, sources)
+        )
+        picked = list(itertools.islice(((part, *pair) for part, pair in ready if pair), count))
         if not picked:
             return None
         first, source, survey = picked[0]
         limits = [survey.extremes if survey else extremes(own.pixels, own.missing) for _, own, survey in picked]
         own = extremes(np.array(limits))
-        if np.isinf(own).any():
-            raise ValueError("the image contains infinite values")
         copies = copies_of_grey(source, settings) if len(parts) == 1 else 1
         units = Units.of(source.grid, dtype, own, settings, copies)
         samples = [units.to_model(*((s.mosaic, s.missing) if s else (o.pixels, o.missing))) for _, o, s in picked]
         sample = samples[0] if len(samples) == 1 else np.concatenate(samples, -1)
-        choices = {"blanks": blanks_choice, "data_range": _range_choice(units, own, asked, hints)}
+        choices = {"blanks": blanks_choice, "offsets": offsets, "data_range": _range_choice(units, own, asked, hints)}
         return cls(parts, first, source, survey, sample, units, blanks, settings, hints, choices)
 
     @property
@@ -75,16 +79,20 @@ def is_tiled(size: int, settings: Settings) -> bool:
     return size > LARGEST_WHOLE and settings.boundary != "periodic"
 
 
-def loaded(part: Part, given: Given, blanks: Blanks, settings: Settings) -> tuple[Source, Survey | None] | None:
-    """A part without its blanks, and its survey if it needs tiles. None if it holds no data."""
-    source = part.source(given)
-    needs_tiles = is_tiled(source.pixels.size, settings)
-    if is_lazy(source.pixels) and not needs_tiles:
-        source = replace(source, pixels=np.asarray(source.pixels))
-    source = blanks.left_out(source)
+def _at_hand(source: Source, settings: Settings) -> Source:
+    is_small = is_lazy(source.pixels) and not is_tiled(source.pixels.size, settings)
+    return replace(source, pixels=np.asarray(source.pixels)) if is_small else source
+
+
+def prepared(
+    source: Source, blanks: Blanks, offsets: str | None, settings: Settings
+) -> tuple[Source, Survey | None] | None:
+    """A part without its blanks and offsets, and its survey if it needs tiles. None if it holds no data."""
+    source = blanks.left_out(_at_hand(source, settings))
     if source.hidden is not None and source.hidden.all():
         return None
-    return source, Survey.of(source) if needs_tiles else None
+    source = without_offsets(source, offsets)
+    return source, Survey.of(source) if is_tiled(source.pixels.size, settings) else None
 
 
 def _spread(parts: list[Part], count: int) -> list[Part]:

@@ -69,10 +69,16 @@ class Recipe:
         x, is_cleaned, holes = solution.x[core], values is not given, np.isnan(given[core])
         unseen = values[core] != given[core] if is_cleaned else holes  # NaN differs from everything
         restored = converted(units.from_model(x), self.dtype)
+        infinite = 0
         if model.fidelity == "exact":
             self._put_back(restored, pixels, tile, ~unseen)
         elif overlay is not None:
             self._put_back(restored, pixels, tile, ~unseen & overlay[tile.kept])
+        if pixels.dtype.kind == restored.dtype.kind == "f" and self.plan.settings.task != "inpaint" and holes.any():
+            is_infinite = np.isinf(units.distinct(pixels)[core])
+            self._put_back(restored, pixels, tile, is_infinite)
+            holes = holes & ~is_infinite
+            infinite = units.copies * int(np.count_nonzero(is_infinite))
         light = np.zeros((2, len(x)))
         if self.plan.keeps_light and not model.is_star_field:  # which keeps each star's own light
             light[:] = [(v - model.dark).sum(tuple(range(1, x.ndim)), float, where=~unseen) for v in (values[core], x)]
@@ -83,7 +89,7 @@ class Recipe:
             solution.stopped,
             solution.history,
             filled,
-            replaced - filled,
+            replaced - filled - infinite,
             light,
         )
 
@@ -97,7 +103,7 @@ class Recipe:
             np.copyto(after, before, where=kept)
         elif kept.any():
             kept = np.broadcast_to(kept, after.shape)
-            after[kept] = converted(before[kept], self.dtype)
+            after[kept] = before[kept] if after.dtype.kind == "f" else converted(before[kept], self.dtype)
 
     def _callback(self, shape: tuple[int, ...], place: tuple[int, int]) -> Any:
         """The user's, shown one count of iterations over all stages, and x in the image's layout and units."""

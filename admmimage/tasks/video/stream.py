@@ -53,9 +53,9 @@ class BackgroundStream:
         if not isinstance(shadows, bool | np.bool_) and shadows != "auto":
             raise ValueError(f"shadows must be 'auto', True or False, not {shadows!r}")
         self._camera, self._with_shadows = Camera(camera), threshold is not None if shadows == "auto" else bool(shadows)
-        self._weight = None if weight is None else checks.positive("weight", weight)
-        self._threshold = None if threshold is None else checks.positive("threshold", threshold)
-        self._length = None if window is None else checks.count("window", window, 2)
+        self._weight = None if weight is None else checks.factor("weight", weight)
+        self._threshold = None if threshold is None else checks.factor("threshold", threshold)
+        self._length = None if window is None else checks.count("window", window, 2, checks.LARGEST_LENGTH)
         self._stills: list[Array] = []
         self._windows, self._windows_per_still = 0, 1
         self.frames, self.threshold, self._unseen = 0, 0.0, 1.0

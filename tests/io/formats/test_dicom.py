@@ -79,3 +79,26 @@ def test_each_coding_of_one_scan_gives_the_same(coding):
 def test_what_is_refused(name, cause):
     with pytest.raises(io.FileError, match=cause):
         io.read(SAMPLES / name)
+
+
+def test_a_dose_grid_is_in_gray_with_the_spacing_of_its_frames(tmp_path):
+    stated = {"DoseGridScaling": 0.002, "PixelSpacing": [2, 2], "GridFrameOffsetVector": [0, -3, -6]}
+    dose = read(scan(np.full((3, 8, 8), 1250, np.uint16), **stated), tmp_path)
+    assert (dose.pixels.max(), *dose.spacing) == pytest.approx((2.5, 3, 2, 2))
+
+
+def test_a_real_world_mapping_is_applied(tmp_path):
+    mapping = pydicom.Dataset()
+    mapping.RealWorldValueSlope, mapping.RealWorldValueIntercept = 0.5, -1.0
+    found = read(scan(np.full((8, 8), 7, np.uint16), RealWorldValueMappingSequence=[mapping]), tmp_path)
+    assert found.pixels.max() == 2.5
+
+
+def test_padding_is_no_data_in_the_scans_own_units(tmp_path):
+    stored = np.arange(64, dtype=np.uint16).reshape(8, 8)
+    dataset = scan(stored, RescaleSlope=2, RescaleIntercept=-1000)
+    dataset.add_new("PixelPaddingValue", "US", 0)
+    dataset.add_new("PixelPaddingRangeLimit", "US", 3)
+    found = read(dataset, tmp_path)
+    assert io.no_data_value(found.pages[0].details) == -1000
+    assert_array_equal(found.pixels, np.where(stored <= 3, -1000, 2 * stored.astype(int) - 1000))

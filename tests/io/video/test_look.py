@@ -116,3 +116,16 @@ def test_hdr_becomes_sdr(convert, record, name, transfer, signal):
         assert abs(shown[:4] - 255 * colours).max() < 6
         assert 225 < shown[4, 1] < shown[5, 1] < shown[6, 1] < 255
         assert np.ptp(shown[4:], axis=1).max() <= 1
+
+
+@pytest.mark.parametrize(("height", "matrix"), [(480, 2), (720, 1)])
+def test_untagged_video_is_read_as_players_read_it(tmp_path, height, matrix):
+    luma, blue, red = planes_of(COLOURS, matrix)[:, 0, 16]
+    width = height * 16 // 9 // 4 * 4
+    planes = np.repeat([luma] * 4 + [blue, red], height * width // 4).reshape(-1, width)
+    with av.open(tmp_path / "a.mkv", "w") as file:
+        stream = file.add_stream("ffv1", 30, width=width, height=height)
+        file.mux([*stream.encode(av.VideoFrame.from_ndarray(planes, format="yuv420p")), *stream.encode()])
+    clip = open_clip(tmp_path / "a.mkv", 10**9, ())
+    np.testing.assert_allclose(next(iter(clip))[9, 9], 255 * COLOURS[1], atol=2)
+    assert clip.look.matrix == matrix

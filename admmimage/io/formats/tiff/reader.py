@@ -10,11 +10,11 @@ import tifffile
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from ...atomic import FileError
-from ...guards import Refused, TooLarge, check_size, opened
+from ...guards import Refused, TooLarge, check_size, check_tile, opened
 from ...orientation import ORIENTATION, upright
 from ...picture import CHANNELS, Array, Colour, Details, Page, Picture, TiffStorage, changed, leaving_out, page_of
 from ...samples import native, unmultiplied
-from ...stack_axes import imagej_labels, stack_of
+from ...stack_axes import declared_planes, imagej_labels, stack_of
 from .exif import with_exif
 from .instruments import hyperstack_of, maker_of, own_series, voxel_microns
 from .ome_sets import OmeSet, check_member, incomplete, ome_set_of
@@ -47,6 +47,12 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
     stack = stack_of(details.comment or b"", len(pages), details.resolution, info)
     if stack:
         pages = [changed(page, comment=None) if _is_structural(page, stack.description) else page for page in pages]
+        is_coloured = stack.kind == "ImageJ" and pages[0].pixels.ndim == 3  # it may count colours as channels
+        if (declared := declared_planes(stack)) > len(pages) * (3 if is_coloured else 1):
+            lacking = (
+                f"the {declared - len(pages):,} of its {declared:,} planes that the input declares but does not hold"
+            )
+            pages[0] = replace(pages[0], details=leaving_out(pages[0].details, lacking))
     return Picture(tuple(pages), stack)
 
 
@@ -137,6 +143,8 @@ def _main_pages(tiff: Any) -> list[Any]:
 
 
 def declared_pixels(page: Any) -> int:
+    """Refuses tiles that are far larger than their image, since each is decoded whole."""
+    check_tile(page.tiledepth * page.tilelength * page.tilewidth, page.imagedepth * page.imagelength * page.imagewidth)
     # Beyond CMYK with alpha, more channels are more images.
     return page.imagedepth * page.imagelength * page.imagewidth * math.ceil(page.samplesperpixel / 5)
 

@@ -3,6 +3,6 @@
 Whatever could be read in two ways is refused, with the number of its line.
 """
 
-from .parsing import LARGEST_TEXT, parse_text
+from .parsing import read_text
 
-__all__ = ["LARGEST_TEXT", "parse_text"]
+__all__ = ["read_text"]

@@ -14,6 +14,7 @@ from .tone_map import HDR_NAMES, tone_mapped
 
 _PLANAR_YUV = {f"yuv{full}{layout}p" for full in ("", "j") for layout in (410, 411, 420, 422, 440, 444)}
 _RESERVED_TAGS = 0, 3
+_HD_WIDTH, _SD_HEIGHT = 1280, 576
 
 
 class FrameConverter:
@@ -38,9 +39,12 @@ class FrameConverter:
             return Look(aspect, BT709, BT709, BT709)
         tags = [UNSPECIFIED if tag in _RESERVED_TAGS else tag for tag in (frame.color_primaries, frame.color_trc)]
         look = Look(aspect, tags[0], tags[1])
-        # Even a missing tag is kept: players then make the same guess for the copy as for the original.
         is_yuv = not frame.format.is_rgb and len(frame.format.components) >= 3
-        return replace(look, matrix=frame.colorspace, range=frame.color_range) if is_yuv else look
+        return (
+            replace(look, matrix=BT709 if _is_untagged_hd(frame) else frame.colorspace, range=frame.color_range)
+            if is_yuv
+            else look
+        )
 
     def is_colour(self, frame: Any) -> bool:
         if frame.format.name not in _PLANAR_YUV:
@@ -53,7 +57,7 @@ class FrameConverter:
         return False
 
     def _samples(self, frame: Any) -> Array:
-        from av.video.reformatter import Interpolation
+        from av.video.reformatter import Colorspace, Interpolation
 
         layout = frame.format
         deep = max(component.bits for component in layout.components) > 8
@@ -67,7 +71,16 @@ class FrameConverter:
         method = Interpolation.BICUBIC if deep else Interpolation.BILINEAR
         # Without these, FFmpeg's result is more than a level too dark, which would add up with each generation.
         method |= Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INT
-        return self._reformatter.reformat(frame, format=target, interpolation=method).to_ndarray()
+        matrix = Colorspace.ITU709 if _is_untagged_hd(frame) else None
+        return self._reformatter.reformat(
+            frame, format=target, src_colorspace=matrix, interpolation=method
+        ).to_ndarray()
+
+
+def _is_untagged_hd(frame: Any) -> bool:
+    """Players take BT.709 for it, and BT.601 for smaller video and for JPEG's."""
+    is_video = frame.format.name.startswith(("yuv", "nv", "p0", "uyvy")) and not frame.format.name.startswith("yuvj")
+    return is_video and frame.colorspace == UNSPECIFIED and (frame.width >= _HD_WIDTH or frame.height > _SD_HEIGHT)
 
 
 def _display_matrix(frame: Any) -> tuple[int, ...]:
