@@ -38,6 +38,7 @@ bench: .venv/installed-bench
 	$(BIN)/python benchmarks/research.py
 	$(BIN)/python benchmarks/volume.py
 	$(BIN)/python benchmarks/papers.py
+	$(BIN)/python benchmarks/plug_and_play.py
 	$(BIN)/python benchmarks/timelapse.py
 
 clean:

@@ -90,3 +90,14 @@ def finite_array(name: str, value: Any, *, allow_nan: bool = False) -> NDArray[A
 
 def dense(matrix: Any) -> Any:
     return matrix.toarray() if hasattr(matrix, "toarray") else matrix
+
+
+def axes_of(value: Any, dimensions: int | None = None) -> tuple[int, ...]:
+    """One axis or several, all different. If the `dimensions` are known, they are counted from 0."""
+    axes = tuple(count("an axis", axis, -64) for axis in ((value,) if isinstance(value, Integral) else value))
+    if dimensions is not None and not all(-dimensions <= axis < dimensions for axis in axes):
+        raise ValueError(f"axes={value!r} does not fit {dimensions} dimensions")
+    axes = axes if dimensions is None else tuple(axis % dimensions for axis in axes)
+    if not axes or len(set(axes)) < len(axes):
+        raise ValueError(f"axes must name one or more different axes, not {value!r}")
+    return axes

@@ -12,7 +12,7 @@ from skimage import data, metrics, transform
 
 import admmimage as ai
 from admmimage.functions import L21, SquaredL2
-from admmimage.operators import Fourier, Gradient, Multiply, Stack
+from admmimage.operators import Fourier, Gradient, Multiply
 
 truth = transform.resize(data.shepp_logan_phantom(), (128, 128), anti_aliasing=True)
 random = np.random.default_rng(0)
@@ -20,8 +20,7 @@ u, v = np.indices(truth.shape) / len(truth)
 coils = np.array([np.exp(-2 * (u - a) ** 2 - 2 * (v - c) ** 2 + 2j * (a * v - c * u)) for a in (0, 1) for c in (0, 1)])
 coils /= np.linalg.norm(coils, axis=0)
 rows = (random.random(len(truth)) < 0.25) | (abs(np.fft.fftfreq(len(truth))) < 0.05)
-P, F = Multiply(np.broadcast_to(rows[:, None], truth.shape)), Fourier(truth.shape)
-E = Stack([P @ F @ Multiply(coil) for coil in coils])
+E = Multiply(rows[:, None], coils.shape) @ Fourier(coils.shape, axes=(1, 2)) @ Multiply(coils, truth.shape)
 b = E(truth * np.exp(2j * (u + v * v)))
 
 solution = ai.solve(SquaredL2(b) @ E + 0.003 * L21() @ Gradient(truth.shape), tol=1e-2)

@@ -2,8 +2,8 @@
 
     minimise ‖Wx‖₁   subject to Mx = b
 
-Six pixels in ten are missing. W holds the detail bands of a shift-invariant wavelet transform: the slice leaves out
-the coarsest band, which is not sparse.
+Six pixels in ten are missing. W holds the detail bands of a shift-invariant wavelet transform. The coarsest
+band is left free, since it is not sparse.
 """
 
 import matplotlib.pyplot as plt
@@ -12,13 +12,12 @@ from skimage import data, metrics, transform
 
 import admmimage as ai
 from admmimage.functions import L1, Equal
-from admmimage.operators import Mask, Slice, StationaryWavelet
+from admmimage.operators import Mask, StationaryWavelet
 
 truth = transform.resize(data.camera()[40:296, 130:386] / 255, (128, 128), anti_aliasing=True)
 M = Mask(np.random.default_rng(0).random(truth.shape) < 0.4)
 b = M(truth)
-bands = StationaryWavelet(truth.shape, "db2", levels=2)
-W = Slice(bands.out_shape, np.s_[:, :-1]) @ bands
+W = StationaryWavelet(truth.shape, "db2", levels=2, details=True)
 
 solution = ai.solve(L1() @ W + Equal(b) @ M, tol=1e-2)
 

@@ -18,14 +18,15 @@ INTERNAL = {
     " makes_complex_values rough_norm shift_invariant_axes split_at_selection zeroed_output",
     ai.operators.Circulant: "grid",
     (ai.operators.Blur, ai.operators.Gradient, ai.operators.Hessian, ai.operators.VaryingBlur): "gram_likeness",
-    ai.functions.Function: "compared_data compiled_prox_settings defines_prox grouped_axes is_least_at_center"
-    " is_plain_quadratic prox_by_element prox_is_separable prox_keeps_zeros prox_kind quadratic_root"
+    ai.functions.Function: "compared_data compiled_prox_settings defines_prox grouped_axes is_compiled"
+    " is_least_at_center is_plain_quadratic prox_by_element prox_is_separable prox_keeps_zeros prox_kind quadratic_root"
     " refuse_complex_values scaling_degree takes_complex_values",
     ai.functions.Problem: "objective_at",
     ai.Constrained: "objective_at",
-    ai.solvers.Solver: "confirms_convergence objective_of_answer release_resources state_to_resume system_name",
+    ai.solvers.Solver: "confirms_convergence expect_steps is_scheduled multipliers_of_answer"
+    " objective_of_answer release_resources state_to_resume system_name",
     ai.solvers.State: "running_solver",
-    ai.Solution: "resume_from stored_objective",
+    ai.Solution: "resume_from stored_multipliers stored_objective",
     ai.Restoration: "before grid holes pages provenance write",
     ai.BlurEstimate: "is_exact",
     ai.io.Page: "details",

@@ -12,10 +12,10 @@ from .base import (
     probe_prox as probe_prox,
 )
 from .constrained import Constrained
-from .denoiser import Denoiser
+from .denoiser import RED, Denoiser
 from .eigenvalues import LogDet, PositiveSemidefinite, dense as dense, symmetric_matrix as symmetric_matrix
 from .losses import Huber, Logistic, Poisson
-from .nonconvex import Boolean, LHalf, Rank, Sparsity, half_threshold as half_threshold
+from .nonconvex import MCP, Boolean, LHalf, Lp, Rank, Sparsity, half_threshold as half_threshold
 from .norms import L1, L2, L20, L21, SquaredL2
 from .pointwise import Fidelity as Fidelity, Pointwise as Pointwise, as_rows as as_rows
 from .quadratic import Quadratic
@@ -28,6 +28,8 @@ __all__ = [
     "L2",
     "L20",
     "L21",
+    "MCP",
+    "RED",
     "Boolean",
     "Box",
     "Constrained",
@@ -40,6 +42,7 @@ __all__ = [
     "LHalf",
     "LogDet",
     "Logistic",
+    "Lp",
     "Nuclear",
     "Poisson",
     "PositiveSemidefinite",

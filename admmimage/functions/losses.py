@@ -20,6 +20,7 @@ class Poisson(Fidelity):
     Args:
         center: The counts b ≥ 0, which need not be whole. NaN is missing, and costs nothing.
         saturation: (low, high). A datum at or beyond either is only a one-sided bound on x.
+        background: Light r ≥ 0 that is known to add to x, a number or an array. x + r then takes the place of x.
 
     >>> Poisson([2.0, 0.0]).prox(np.array([2.0, 0.5]), 1.0)
     array([2., 0.])
@@ -29,14 +30,25 @@ class Poisson(Fidelity):
     takes_complex_values = False
     center: Array
 
-    def __init__(self, center: ArrayLike, *, saturation: tuple[float, float] | None = None) -> None:
+    def __init__(
+        self, center: ArrayLike, *, saturation: tuple[float, float] | None = None, background: ArrayLike = 0
+    ) -> None:
         super().__init__(center, saturation=saturation)
         if (self.center < 0).any():
             raise ValueError("Poisson counts cannot be negative")
+        light = checks.real_array("background", background)
+        if (light < 0).any() or np.broadcast_shapes(light.shape, self.center.shape) != self.center.shape:
+            raise ValueError(f"background must be at least 0, and fit the counts' shape, {self.center.shape}")
+        self._background: Array | float = light if light.ndim else float(light)
+        self.is_compiled = self.is_least_at_center = not light.any()
+
+    def prox_by_element(self, v: Array, steps: Array | float) -> Array:
+        return super().prox_by_element(v + self._background, steps) - self._background
 
     def value(self, x: Array) -> float:
         from scipy.special import xlogy
 
+        x = x + self._background
         mean = np.where(self._counted(x), x, self.center).astype(np.float64)
         # A blur by FFT leaves a mean of 0 a little to either side, by the rounding of the brightest pixel.
         rounding = _ROUNDINGS * np.finfo(as_float(x).dtype).eps * np.abs(x).max()

@@ -1,5 +1,7 @@
 """Norms."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +9,7 @@ from .. import checks
 from ..compute import Array, as_inexact, from_pairs, norm, squared_norm, to_pairs
 from ..compute.compiled import proxes
 from .base import Function
-from .pointwise import Fidelity, Pointwise, shrunk_by
+from .pointwise import Fidelity, Pointwise, lengths_along, shrunk_by, with_lengths
 
 
 class L1(Fidelity):
@@ -109,6 +111,9 @@ class _Grouped(Pointwise):
 class L21(_Grouped):
     """Σ_p ‖x[:, p]‖₂, the lengths along the first axis, summed. Its prox is v·max(1 − t/‖v[:, p]‖, 0).
 
+    Args:
+        axes: The axis or axes along which the lengths are taken.
+
     >>> L21().prox(np.array([[3.0, 0.3], [4.0, 0.4]]), 2.5)
     array([[1.5, 0. ],
            [2. , 0. ]])
@@ -117,8 +122,17 @@ class L21(_Grouped):
     prox_kind = proxes.GROUP
     is_least_at_center = True
 
+    def __init__(self, axes: int | Sequence[int] = 0) -> None:
+        self._axes = checks.axes_of(axes)
+        self.is_compiled = self._axes == (0,)
+
     def value(self, x: Array) -> float:
-        return float(np.sqrt(self._squared_lengths(x)).sum(dtype=np.float64))
+        lengths = np.sqrt(self._squared_lengths(x)) if self.is_compiled else lengths_along(x, self._axes)
+        return float(lengths.sum(dtype=np.float64))
+
+    def _plain_prox(self, v: Array, step: float) -> Array:
+        lengths = lengths_along(v, self._axes)
+        return with_lengths(v, lengths, np.maximum(lengths - step, 0))
 
 
 class L20(_Grouped):

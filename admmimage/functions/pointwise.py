@@ -17,6 +17,7 @@ class Pointwise(Function):
     prox_kind: int
     _limits = (-math.inf, math.inf)
     grouped_axes = 0  # how many leading axes hold the components of one pixel
+    is_compiled = True  # if not, `_plain_prox` serves
 
     def compiled_prox_settings(self, step: float, dtype: DTypeLike) -> Array:
         with np.errstate(over="ignore"):
@@ -24,6 +25,8 @@ class Pointwise(Function):
 
     def prox(self, v: Array, step: float) -> Array:
         v, data = as_inexact(v), self.compared_data()
+        if not self.is_compiled:
+            return self._plain_prox(v, step)
         if np.iscomplexobj(v) or (data is not None and np.iscomplexobj(data)):
             self.refuse_complex_values()
             return self._complex_prox(v, step)
@@ -39,6 +42,9 @@ class Pointwise(Function):
 
     def _complex_prox(self, v: Array, step: float) -> Array:
         return self.prox_by_element(v, step)
+
+    def _plain_prox(self, v: Array, step: float) -> Array:
+        return self.prox_by_element(v, step).astype(v.dtype, copy=False)
 
 
 class Fidelity(Pointwise):
@@ -90,3 +96,14 @@ def as_rows(array: Array, grouped_axes: int) -> Array:
     """A contiguous array as (components, rows, width), the form that the kernels take."""
     pixels = array.shape[grouped_axes:]
     return array.reshape(math.prod(array.shape[:grouped_axes]), -1, pixels[-1] if pixels else 1)
+
+
+def lengths_along(x: Array, axes: tuple[int, ...]) -> Array:
+    """Euclidean, with the axes kept. Along none, the moduli."""
+    if any(not -x.ndim <= axis < x.ndim for axis in axes):
+        raise ValueError(f"axes={axes} does not fit an argument of shape {x.shape}")
+    return np.sqrt(np.square(abs(x)).sum(axis=axes, keepdims=True)) if axes else abs(x)
+
+
+def with_lengths(x: Array, old: Array, new: Array) -> Array:
+    return x * np.divide(new, old, out=np.zeros_like(old), where=old != 0) + 0.0  # adding 0 turns −0 into 0

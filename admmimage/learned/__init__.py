@@ -5,7 +5,20 @@ The recipe for their weights is in the repository's `training` folder.
 """
 
 from .critic import Critique, critique
-from .prior import Kind, Prior, is_network, load_prior
+from .foreign import ForeignNetwork, is_module
+from .prior import Kind, Prior, follows_our_contract, is_network, load_prior, network_for
 from .runtime import WEIGHTS
 
-__all__ = ["WEIGHTS", "Critique", "Kind", "Prior", "critique", "is_network", "load_prior"]
+__all__ = [
+    "WEIGHTS",
+    "Critique",
+    "ForeignNetwork",
+    "Kind",
+    "Prior",
+    "critique",
+    "follows_our_contract",
+    "is_module",
+    "is_network",
+    "load_prior",
+    "network_for",
+]

@@ -1,13 +1,17 @@
 """A denoising network: the package's own, or a user's with the same inputs."""
 
 import os
+from collections.abc import Callable
+from contextlib import suppress
 from enum import IntEnum
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeGuard
 
 import numpy as np
 
 from ..compute import Array
+from .foreign import ForeignNetwork, by_slices, is_module
 from .runtime import WEIGHTS, in_tiles, session_of
 
 _INPUTS = "image", "sigma", "kind", "guide"
@@ -63,6 +67,31 @@ class Prior:
         if clean.shape != shape:
             raise ValueError(f"it was given shape {shape} and returned shape {clean.shape}")
         return (clean.mean(axis=0, keepdims=True) if channels < wanted else clean).astype(image.dtype, copy=False)
+
+
+def network_for(thing: Any) -> Callable[[Array, float], Array]:
+    """A denoiser of (channels, *spatial), from a module or from what `is_network`."""
+    if is_module(thing):
+        return ForeignNetwork(thing)
+    if follows_our_contract(thing):
+        return partial(_in_any_dimensions, load_prior(thing))
+    network, shape = ForeignNetwork(thing), session_of(Path(thing).resolve()).get_inputs()[0].shape
+    network.takes_only_pairs(min(max(len(shape) - 2, 1), 3))  # tries it, so that a wrong one is refused at once
+    return network
+
+
+def _in_any_dimensions(prior: Prior, image: Array, sigma: float) -> Array:
+    if image.ndim < 3:
+        raise ValueError(f"this network takes a picture or a volume, not a signal of shape {image.shape[1:]}")
+    return prior(image, sigma) if image.ndim == 3 else by_slices(prior, image, sigma)
+
+
+def follows_our_contract(name: str | os.PathLike[str]) -> bool:
+    """Whether `load_prior` is for it: its inputs have our names, or the file cannot be loaded, which that reports."""
+    with suppress(Exception):
+        inputs = session_of(Path(name).resolve()).get_inputs()
+        return all(entry.name in _INPUTS and len(entry.shape) == 4 for entry in inputs)
+    return True
 
 
 def is_network(name: Any) -> TypeGuard[str | os.PathLike[str]]:

@@ -54,7 +54,7 @@ def best_subset(A: Any, b: ArrayLike, count: int, **options: Any) -> Solution:
     chosen, x = np.flatnonzero(solution.x), np.zeros(len(scales))
     columns = operator.matrix[:, chosen]
     x[chosen] = np.linalg.lstsq(checks.dense(columns), np.asarray(b, float))[0]
-    return replace(solution, x=x, stored_objective=least_squares(A, b)[0](x), resume_from=None)
+    return replace(solution, x=x, stored_objective=least_squares(A, b)[0](x), resume_from=None, stored_multipliers=None)
 
 
 def boolean_least_squares(A: Any, b: ArrayLike, **options: Any) -> Solution:

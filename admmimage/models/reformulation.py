@@ -37,7 +37,9 @@ def solve_equivalent(
     solved = solve(problem, callback=watch, **options)
     history = solved.history | ({"objective": np.array(values)} if record else {})
     x = read(solved.x, solved.resume_from)
-    return replace(solved, x=x, history=history, stored_objective=objective(x), resume_from=solved)
+    return replace(
+        solved, x=x, history=history, stored_objective=objective(x), resume_from=solved, stored_multipliers=None
+    )
 
 
 def require_earlier_solution(options: dict[str, Any]) -> None:

@@ -59,8 +59,8 @@ def lasso(A: Any, b: ArrayLike, weight: float, *, dual: bool = False, **options:
         )
     require_earlier_solution(options)
 
-    def read(_: Array, memory: Any) -> Array:
-        ((target, u, rho),) = memory
+    def read(dual_x: Array, memory: Any) -> Array:
+        ((_, rho, target, u),) = memory.splits
         return np.where(abs(target + u) >= weight * (1 - 1e-9), -rho * u, 0.0)
 
     problem = SquaredL2(-np.asarray(b, np.float64)) + Box(-weight, weight) @ operator.T
@@ -121,7 +121,7 @@ def trend_filter(b: ArrayLike, weight: float, order: int = 2, **options: Any) ->
     value = SquaredL2(signal)(polynomial)
     if "objective" in solution.history:
         solution.history["objective"] += value
-    return replace(solution, x=polynomial, stored_objective=value, resume_from=None)
+    return replace(solution, x=polynomial, stored_objective=value, resume_from=None, stored_multipliers=None)
 
 
 def _polynomial_trend(signal: Array, order: int) -> tuple[Array, float]:

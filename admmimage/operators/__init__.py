@@ -7,7 +7,7 @@ from .base import Linear, Operator, dense_matrix as dense_matrix
 from .blurs import Blur, FourierFilter as FourierFilter, Frame as Frame, Patchwork as Patchwork, VaryingBlur
 from .checking import check_adjoint, check_gram as check_gram
 from .differences import Gradient, Hessian, Stencil as Stencil, checked_spacing as checked_spacing
-from .elementwise import Identity, Mask, Multiply, Slice
+from .elementwise import Identity, Mask, Multiply, Reshape, Slice
 from .grid import ChannelAxis as ChannelAxis, Grid as Grid
 from .matrix import Matrix, checked_matrix as checked_matrix, is_sparse as is_sparse
 from .pairs import OnPairs as OnPairs
@@ -40,6 +40,7 @@ __all__ = [
     "Multiply",
     "Operator",
     "Radon",
+    "Reshape",
     "Slice",
     "Stack",
     "StationaryWavelet",

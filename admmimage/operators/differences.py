@@ -98,7 +98,14 @@ class Stencil(InPlaceOperator):
             view[...] = planes
 
 
-class Gradient(Stencil):
+class _MaybeAlongAxes(Stencil):
+    """Chooses the class. It stands apart so that `Gradient`'s signature is that of its `__init__`."""
+
+    def __new__(cls, *arguments: Any, axes: Any = None, **keywords: Any) -> Any:
+        return super().__new__(_GradientAlong if cls is Gradient and axes is not None else cls)
+
+
+class Gradient(_MaybeAlongAxes):
     """Forward differences, (Dx)ₐ[p] = (x[p + eₐ] − x[p]) / spacingₐ, for each spatial axis a.
 
     The output has shape (dimensions × channels, *spatial). `L21() @ Gradient(shape)` is total variation.
@@ -109,6 +116,8 @@ class Gradient(Stencil):
         spacing: The distance between samples along each spatial axis; by default 1.
         boundary: "periodic" wraps around. With "open" or "reflect" the difference across the edge is 0. Each goes
             with the `Blur` of that boundary: the first is solved by the FFT and a mask, the second by the DCT.
+        axes: Differences along these alone, of an array with any number of axes. The output's shape is then
+            (len(axes), *shape), `spacing` has a number for each of them, and `channel_axis` is not used.
 
     >>> Gradient(4)([1.0, 2.0, 4.0, 8.0])
     array([[ 1.,  2.,  4., -7.]])
@@ -117,6 +126,17 @@ class Gradient(Stencil):
     """
 
     _order = 1
+
+    def __init__(
+        self,
+        shape: Shape | int,
+        channel_axis: ChannelAxis = "auto",
+        spacing: Sequence[float] | None = None,
+        boundary: str = "periodic",
+        *,
+        axes: int | Sequence[int] | None = None,
+    ) -> None:
+        super().__init__(shape, channel_axis, spacing, boundary)
 
     def gram_upper_bound(self) -> Circulant:
         return self.gram_likeness()
@@ -143,6 +163,51 @@ class Gradient(Stencil):
 
     def _components(self, steps: list[Array]) -> list[Taps]:
         return [[(e, 1 / h), (0 * e, -1 / h)] for e, h in zip(steps, self.spacing, strict=True)]
+
+
+class _GradientAlong(Gradient):
+    """What `Gradient(shape, axes=...)` makes. The compiled stencils know three axes at most, so this is plain NumPy."""
+
+    def __init__(
+        self,
+        shape: Shape | int,
+        channel_axis: Any = None,
+        spacing: Any = None,
+        boundary: str = "periodic",
+        *,
+        axes: Any,
+    ) -> None:
+        checks.choice("boundary", boundary, BOUNDARIES)
+        shape = checks.shape_of("shape", shape)
+        self._axes, self.boundary = checks.axes_of(axes, len(shape)), boundary
+        self.spacing, self.layout_grid = checked_spacing(spacing, len(self._axes)), None  # type: ignore[assignment]
+        Operator.__init__(self, shape, (len(self._axes), *shape))
+
+    def _inside(self, y: Array) -> Array:
+        for axis, differences in zip(self._axes, y, strict=True) if self.boundary != "periodic" else ():
+            np.moveaxis(differences, axis, 0)[-1] = 0
+        return y
+
+    def forward(self, x: Array) -> Array:
+        return self._inside(
+            np.stack([(np.roll(x, -1, a) - x) / h for a, h in zip(self._axes, self.spacing, strict=True)])
+        )
+
+    def adjoint(self, y: Array) -> Array:
+        parts = zip(self._inside(y.copy()), self._axes, self.spacing, strict=True)
+        return np.sum([(np.roll(d, 1, axis) - d) / h for d, axis, h in parts], axis=0)
+
+    def gram(self) -> Circulant | None:
+        if self.boundary != "periodic" or len(self.in_shape) > 3:
+            return None
+        frequencies = (grid := Grid(self.in_shape, None)).frequencies()
+        return Circulant(self._laplacian([frequencies[axis] for axis in self._axes]) + 0 * sum(frequencies), grid)
+
+    def norm(self) -> float:
+        sides = [self.in_shape[axis] for axis in self._axes]
+        return math.sqrt(
+            self._laplacian([n // 2 / n if self.boundary == "periodic" else (n - 1) / (2 * n) for n in sides])
+        )
 
 
 class Hessian(Stencil):

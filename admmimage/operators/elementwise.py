@@ -111,21 +111,28 @@ class Multiply(Operator):
     """y = values · x, element by element: weights, a sampling pattern or a coil's sensitivity.
 
     Args:
-        values: An array of x's shape, real or complex. The transpose multiplies by its conjugate.
+        values: An array, real or complex. The transpose multiplies by its conjugate.
+        shape: That of x, if it is not that of `values`. The two are broadcast, and the transpose sums.
 
     >>> Multiply([2.0, 1j])([3.0, 4.0])
     array([6.+0.j, 0.+4.j])
+    >>> Multiply([[1.0], [10.0]], shape=2).T([[1.0, 2.0], [3.0, 4.0]])
+    array([31., 42.])
     """
 
     adjoint_is_trusted = True
     is_selection = True
 
-    def __init__(self, values: ArrayLike) -> None:
+    def __init__(self, values: ArrayLike, shape: Shape | int | None = None) -> None:
         values = checks.finite_array("values", values)
         if not values.ndim:
             raise ValueError("values must be an array of x's shape: for one number, write 2 * Identity(shape)")
-        super().__init__(values.shape)
-        self.makes_complex_values = values.dtype.kind == "c"
+        shape = values.shape if shape is None else checks.shape_of("shape", shape)
+        try:
+            super().__init__(shape, np.broadcast_shapes(values.shape, shape))
+        except ValueError:
+            raise ValueError(f"values of shape {values.shape} do not broadcast with an x of shape {shape}") from None
+        self.makes_complex_values, self.is_selection = values.dtype.kind == "c", self.in_shape == self.out_shape
         self.values = np.array(values, None if self.makes_complex_values else precision(values.dtype))
         self.dtype = precision(values.dtype) if values.dtype.kind in "fc" else None
         self._conjugate = self.values.conj()
@@ -134,15 +141,55 @@ class Multiply(Operator):
         return self.values * x
 
     def adjoint(self, y: Array) -> Array:
-        return self._conjugate * y
+        return self._summed(self._conjugate * y)
+
+    def _summed(self, y: Array) -> Array:
+        """Over the axes along which x was repeated."""
+        sides = (1,) * (y.ndim - len(self.in_shape)) + self.in_shape
+        axes = tuple(axis for axis, side in enumerate(sides) if side != y.shape[axis])
+        return (y.sum(axis=axes) if axes else y).reshape(self.in_shape)
 
     def gram(self) -> Diagonal:
-        return diagonal_of(np.square(abs(self.values), dtype=np.float64))
+        return diagonal_of(self._summed(np.broadcast_to(np.square(abs(self.values), dtype=np.float64), self.out_shape)))
 
     def as_stored_matrix(self) -> Any:
         from scipy import sparse
 
-        return sparse.diags_array(self.values.ravel(), format="csr")
+        values = np.broadcast_to(self.values, self.out_shape).ravel()
+        columns = np.broadcast_to(np.arange(math.prod(self.in_shape)).reshape(self.in_shape), self.out_shape).ravel()
+        return sparse.csr_array((values, (np.arange(len(values)), columns)))
+
+
+class Reshape(Operator):
+    """y = x.reshape(out_shape). Its transpose is its inverse.
+
+    Args:
+        in_shape: The shape of x.
+        out_shape: The new shape, of which one side may be −1.
+
+    >>> Reshape((2, 2), -1)([[1.0, 2.0], [3.0, 4.0]])
+    array([1., 2., 3., 4.])
+    """
+
+    adjoint_is_trusted = True
+
+    def __init__(self, in_shape: Shape | int, out_shape: Shape | int) -> None:
+        whole = np.broadcast_to(False, checks.shape_of("in_shape", in_shape))
+        super().__init__(whole.shape, whole.reshape(out_shape).shape)
+
+    def forward(self, x: Array) -> Array:
+        return x.reshape(self.out_shape).copy()
+
+    def adjoint(self, y: Array) -> Array:
+        return y.reshape(self.in_shape).copy()
+
+    def gram(self) -> Diagonal:
+        return Diagonal(1.0)
+
+    def as_stored_matrix(self) -> Any:
+        from scipy import sparse
+
+        return sparse.eye_array(math.prod(self.in_shape), format="csr")
 
 
 class Slice(Operator):

@@ -4,6 +4,7 @@ The methods are in `splitting`, `baselines`, `multiblock`, `stochastic` and `dis
 `systems`. `stopping` has the rule for `converged`. The names outside `__all__` serve the rest of the package.
 """
 
+from .comparing import Comparison, compare
 from .loop import (
     Callback as Callback,
     DivergenceError,
@@ -17,4 +18,4 @@ from .registry import SOLVERS, method_for as method_for, options_of as options_o
 from .residuals import ratio as ratio
 from .solution import History as History, Solution
 
-__all__ = ["SOLVERS", "DivergenceError", "Residuals", "Solution", "Solver", "State", "solve"]
+__all__ = ["SOLVERS", "Comparison", "DivergenceError", "Residuals", "Solution", "Solver", "State", "compare", "solve"]

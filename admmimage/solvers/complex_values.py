@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,7 @@ class _OnPairs(Solver):
             options = options | {"z0": [self._first_argument(term, z) for term, z in pairs]}
         self._real = method(real, **options)
         self.max_iter, self.advice, self.system_name = self._real.max_iter, self._real.advice, self._real.system_name
+        self.is_scheduled = self._real.is_scheduled
 
     def _first_argument(self, term: Term, z: Any) -> Any:
         if z is None or not _has_complex_argument(term, self._are_complex[0]):
@@ -103,11 +105,32 @@ class _OnPairs(Solver):
     def state_to_resume(self) -> Any:
         return self._real.state_to_resume()
 
+    def expect_steps(self, count: int) -> None:
+        self._real.expect_steps(count)
+        self.max_iter = self._real.max_iter
+
+    def multipliers_of_answer(self) -> Callable[[], list[Any]] | None:
+        real, problem = self._real.multipliers_of_answer(), self.problem
+        sums = problem.functions if isinstance(problem, Constrained) else [problem]
+        blocks = zip(sums, self._are_complex, strict=True)
+        terms: list[Any] = [(term, is_complex) for part, is_complex in blocks for term in part.terms]
+        return real and partial(_complex_multipliers, real, [*terms, None])
+
     def confirms_convergence(self, tol: float) -> bool:
         return self._real.confirms_convergence(tol)
 
     def release_resources(self) -> None:
         self._real.release_resources()
+
+
+def _complex_multipliers(real: Callable[[], list[Any]], terms: list[tuple[Term, bool] | None]) -> list[Any]:
+    """A term of None is the constraint."""
+    found = []
+    for pairs, entry in zip(real(), terms, strict=False):
+        if pairs is not None and entry and entry[1] and _stencil_on_two_channels(entry[0]):
+            pairs = pairs.reshape(-1, 2, *pairs.shape[1:]).swapaxes(0, 1)
+        found.append(from_pairs(pairs) if pairs is not None and (not entry or _has_complex_argument(*entry)) else pairs)
+    return found
 
 
 def _paired(x: Any) -> Array:
@@ -156,7 +179,8 @@ def _real_sum(problem: Problem, x_is_complex: bool, shape: Shape) -> Problem:
 def _stencil_on_two_channels(term: Term) -> Operator | None:
     """The total variation of a grey complex image is that of two channels, whose compiled pass is the fastest."""
     A = term.operator
-    if type(term.function) is not L21 or type(A) is not Gradient or A.layout_grid.channel_axis is not None:
+    is_total_variation = type(term.function) is L21 and term.function.is_compiled
+    if not is_total_variation or type(A) is not Gradient or A.layout_grid.channel_axis is not None:
         return None
     return Gradient((2, *A.in_shape), 0, A.spacing, A.boundary)
 
@@ -180,7 +204,7 @@ def _real_function(function: Function, shape: Shape) -> Function:
     if isinstance(real, SquaredL2 | Equal | L2 | L2Ball) and kind in (SquaredL2, Equal, L2, L2Ball):
         real.center = _paired_data(function, shape)
         return real
-    if isinstance(real, L21 | L20) and kind in (L21, L20):
+    if isinstance(real, L21 | L20) and kind in (L21, L20) and real.is_compiled:
         real.grouped_axes += 1
         return real
     if kind is L1 and function.compared_data() is None:

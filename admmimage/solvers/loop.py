@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import checks
 from .solution import Solution
 
 # Margins. A run has diverged when its iterates outgrow the first ones at the same penalties by this factor.
-_GROWTH_LIMIT, _SETTLING_ITERATIONS = 1e6, 20
+_GROWTH_LIMIT, _SETTLING_ITERATIONS, _SCHEDULED_SETTLING = 1e6, 20, 3
 _TESTS_APART = 8  # a failed test of convergence costs many iterations, so the run grows by an eighth before the next
 
 
@@ -76,6 +77,7 @@ class Solver:
     x: Any
     rho: Sequence[float] = ()
     system_name: str | None = None
+    is_scheduled = False  # whether its steps are a fixed plan, so that small residuals show no fixed point
     tol = 1e-4
     max_iter = 5000
     advice = "check that each prox is right and that the problem is bounded below, or try another rho"
@@ -93,6 +95,13 @@ class Solver:
 
     def state_to_resume(self) -> Any:
         """What a later run needs, besides x, to go on from here."""
+        return None
+
+    def expect_steps(self, count: int) -> None:
+        """Told the user's `max_iter`, so that a fixed plan of steps can fit in it."""
+
+    def multipliers_of_answer(self) -> Callable[[], list[Any]] | None:
+        """What gives them later, without holding on to the whole solver."""
         return None
 
     def confirms_convergence(self, tol: float) -> bool:
@@ -153,6 +162,20 @@ def checked_callback(callback: Any) -> Callback | None:
     return callback
 
 
+def psnr_against(truth: Any) -> Callable[[Any], float]:
+    """Its peak is white for whole numbers, 1 for values within ±1, and otherwise the truth's largest modulus."""
+    known = checks.finite_array("truth", truth)
+    peak = np.iinfo(known.dtype).max if known.dtype.kind in "iu" else max(float(abs(known).max()), 1.0)
+
+    def psnr(x: Any) -> float:
+        if not isinstance(x, np.ndarray) or x.shape != known.shape:
+            raise ValueError(f"truth has shape {known.shape}, which is not that of x")
+        error = float(np.mean(abs(x - known) ** 2))
+        return 10 * math.log10(peak**2 / error) if error else math.inf
+
+    return psnr
+
+
 class _Growth:
     """Tells divergence from the growth that follows a start, or a change of penalty."""
 
@@ -160,37 +183,49 @@ class _Growth:
         self._rho: tuple[float, ...] | None = None
         self._age, self._settled_size = 0, 0.0
 
-    def is_runaway(self, residuals: Residuals, rho: tuple[float, ...]) -> bool:
+    def is_runaway(self, residuals: Residuals, rho: tuple[float, ...] | None) -> bool:
+        """With a `rho` of None the penalties follow a schedule, and only the first few iterates count as settling."""
         self._age = self._age + 1 if rho == self._rho else 0
         self._rho = rho
-        if self._age < _SETTLING_ITERATIONS or self._settled_size == 0:
+        if self._age < (_SETTLING_ITERATIONS if rho is not None else _SCHEDULED_SETTLING) or self._settled_size == 0:
             self._settled_size = max(self._settled_size, residuals.size)
         return any(map(math.isnan, residuals)) or not residuals.size / _GROWTH_LIMIT <= self._settled_size < math.inf
 
 
-def run(solver: Solver, tol: float, max_iter: int, callback: Callback | None, record_objective: bool) -> Solution:
+def run(
+    solver: Solver, tol: float, max_iter: int, callback: Callback | None, record_objective: bool, truth: Any = None
+) -> Solution:
     rows: list[tuple[Any, ...]] = []
-    growth, start, converged, next_test = _Growth(), time.perf_counter(), False, 0
+    measures: dict[str, Callable[[Any], float]] = {"objective": solver.problem.objective_at} if record_objective else {}
+    measures |= {} if truth is None else {"psnr": psnr_against(truth)}
+    growth, seconds, converged, next_test = _Growth(), 0.0, False, 0
     try:
         for iteration in range(1, max_iter + 1):
+            start = time.perf_counter()
             with np.errstate(over="ignore", invalid="ignore"):  # reported below, with advice
                 residuals = solver.step()
             rho = tuple(solver.rho)
-            if growth.is_runaway(residuals, rho):
+            if growth.is_runaway(residuals, None if solver.is_scheduled else rho):
                 raise DivergenceError(f"the solver diverged at iteration {iteration}: {solver.advice}")
-            value = [solver.problem.objective_at(solver.answer())] if record_objective else []
-            rows.append((residuals.primal, residuals.dual, rho, time.perf_counter() - start, *value))
             if max(residuals.primal, residuals.dual) <= tol and iteration >= min(next_test, max_iter):
                 converged = bool(solver.confirms_convergence(tol))
                 next_test = iteration + 1 + iteration // _TESTS_APART
+            seconds += time.perf_counter() - start  # without the measures and the callback
+            x = solver.answer() if measures else None
+            rows.append(
+                (residuals.primal, residuals.dual, rho, seconds, *(measure(x) for measure in measures.values()))
+            )
             stopped = callback and callback(State(iteration, *residuals[:2], rho, tol, max_iter, solver))
             if converged or stopped:
                 break
         columns = map(np.array, zip(*rows, strict=True))
-        history = dict(zip(("primal", "dual", "rho", "time", "objective"), columns, strict=False))
+        history = dict(zip(("primal", "dual", "rho", "time", *measures), columns, strict=True))
         x = solver.answer()
         last, memory = solver.objective_of_answer(x), solver.state_to_resume()
         cause = "tolerance" if converged else "callback" if stopped else "max_iter"
-        return Solution(x, len(rows), converged, history, last, memory, solver.system_name, cause)
+        is_finished = converged or (iteration == solver.max_iter and not stopped)
+        cause = "steps" if solver.is_scheduled and is_finished else cause
+        multipliers = solver.multipliers_of_answer()
+        return Solution(x, len(rows), converged, history, last, memory, solver.system_name, cause, multipliers)
     finally:
         solver.release_resources()

@@ -54,6 +54,7 @@ def solve(
     callback: Callback | None = None,
     record_objective: bool = False,
     verbose: bool = False,
+    truth: Any = None,
     **options: Any,
 ) -> Solution:
     """Minimise Σ wᵢ fᵢ(Aᵢx), or a `Constrained` problem.
@@ -78,6 +79,7 @@ def solve(
         callback: Called with a `State` after each iteration. Returning true stops the run.
         record_objective: Whether to add "objective" to the history.
         verbose: Whether to print a table of the iterations, whose rows grow sparser.
+        truth: The true x, which adds "psnr" to the history. Its peak is 1, unless it has whole or larger numbers.
         **options: Those below that the solver takes. Any other raises TypeError, which lists them.
 
     Other Parameters:
@@ -86,11 +88,13 @@ def solve(
             that is not convex settle. For "admm", "douglas-rachford", "linearized" and the Bregman solvers.
         transfer (bool): Optimisation transfer in place of a factorisation or conjugate gradients. For the same.
         z0 (list): The first argument of each term, or None for Aᵢx0. For the first three of those.
-        dual_step (float): The multiplier's step τ, from 0 to below 1.618. For "admm" and "linearized".
+        dual_step (float): The multiplier's step τ, from 0 to below 1.618. For "admm" and "linearized". For "pdhg"
+            it is σ, as `rho` is.
         gradient (bool): Whether "linearized" uses the gradients of smooth terms, not their proxes.
         proximity (float): The weight β of the Bregman solvers' distance to the last iterate; by default 0.05.
         batch_size (int): The rows in each step of a stochastic solver; by default from the data.
-        step_size (float): Its first step, as a multiple of the safe one; by default 1.
+        step_size (float): Its first step, as a multiple of the safe one; by default 1. For "linearized" and "pdhg",
+            the step η or τ on x itself, which fixes the penalties.
         client (dask.distributed.Client): Where the distributed solvers' workers live; by default on threads.
         blocks (int | tuple): The pieces for "row-splitting", 4, or the grid for "block-splitting", (2, 2).
         graph (list): The pairs of terms that are neighbours in "decentralized"; by default a ring.
@@ -120,14 +124,24 @@ def solve(
         "relaxation": relaxation,
         "seed": seed if "seed" in accepted else None,
     }
+    given["truth"] = truth if "truth" in accepted else None
     given["verbose"] = verbose if verbose and "verbose" in accepted else None  # a user's solver may have its own
     options |= {name: value for name, value in given.items() if value is not None}
     if unknown := [name for name in options if name not in accepted]:
         raise TypeError(f"the solver {solver!r} has no option {unknown[0]!r}; it has {', '.join(accepted)}")
     problem = problem if isinstance(problem, Constrained) else as_problem(problem)
     running = started(method, problem, options)
+    if max_iter:
+        running.expect_steps(max_iter)
     table = Table(callback) if verbose and "verbose" not in accepted else None
-    solution = run(running, tol, max_iter or running.max_iter, table or callback, record_objective)
+    solution = run(
+        running,
+        tol,
+        max_iter or running.max_iter,
+        table or callback,
+        record_objective,
+        None if "truth" in accepted else truth,
+    )
     if table:
         table.finish(solution)
     if max_iter is None and solution.iterations == Solver.max_iter and _has_denoiser(problem):

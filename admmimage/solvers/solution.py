@@ -1,16 +1,20 @@
 """What a solver returns."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..compute import Array
+from .figures import draw, figure_with
 
 History = dict[str, Array]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Solution:
     """What `solve` returns. Pass it as `x0` to go on from it.
 
@@ -19,9 +23,9 @@ class Solution:
         iterations: How many were done.
         converged: Whether the run met `tol`. `solve` says what that promises.
         history: Arrays with a row for each iteration: the relative residuals "primal" and "dual", the penalties "rho",
-            the "time" in seconds and, if it was asked for, the "objective".
-        system: The method of the linear system in each iteration: "division", "fft", "block-fft", "cholesky",
-            "woodbury", "banded", "conjugate-gradients" or "transfer". None for a solver that holds no such system.
+            the "time" in seconds without callbacks and, if they were asked for, the "objective" and the "psnr".
+        system: The method of the linear system in each iteration: "division", "fft", "dct", "block-fft",
+            "cholesky", "woodbury", "banded", "conjugate-gradients" or "transfer". None if there is no such system.
         stopped: Why the run ended: "tolerance", "steps" (a fixed number of them), "max_iter" or "callback".
 
     >>> from admmimage import solve
@@ -39,6 +43,47 @@ class Solution:
     resume_from: Any = field(default=None, repr=False)
     system: str | None = None
     stopped: str = "tolerance"
+    stored_multipliers: Callable[[], list[Any]] | None = field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        shape = [np.shape(block) for block in self.x] if isinstance(self.x, list) else np.shape(self.x)
+        facts = f"iterations={self.iterations}, converged={self.converged}, stopped={self.stopped!r}"
+        return f"{type(self).__name__}(x of shape {shape}, {facts}, system={self.system!r})"
+
+    @property
+    def multipliers(self) -> list[Array | None]:
+        """For each term w·f(Ax), its multiplier λ ∈ w·∂f(Ax), so that Σ Aᵀλ = 0 at the optimum.
+
+        A `Constrained` problem lists its blocks' terms, and then its constraint. An entry is None where the solver
+        holds none and f has no gradient.
+        """
+        if self.stored_multipliers is None:
+            raise ValueError("this solver keeps no multipliers")
+        return self.stored_multipliers()
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """A Matplotlib figure of the history: the residuals, the penalties, and any objective or PSNR.
+
+        Args:
+            path: Where to save it, as .png, .pdf, .svg or .jpg. With None it is only returned.
+
+        Returns:
+            The figure.
+        """
+        panels = {"relative residuals": {name: self.history[name] for name in ("primal", "dual")}}
+        panels["penalties"] = {f"term {index}": rho for index, rho in enumerate(self.history["rho"].T) if rho.any()}
+        panels |= {name: {name: self.history[name]} for name in ("objective", "psnr") if name in self.history}
+        with figure_with(len(panels), path) as (figure, axes):
+            for ax, (title, curves) in zip(axes, panels.items(), strict=True):
+                steps = np.arange(1, self.iterations + 1)
+                draw(
+                    ax,
+                    {name: (steps, curve) for name, curve in curves.items()},
+                    "iteration",
+                    title,
+                    title not in self.history,
+                )
+        return figure
 
     @cached_property
     def objective(self) -> float:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..compute import Array
-from ..functions import L21, Function, Problem, half_threshold
-from ..learned import is_network, load_prior
+from ..functions import L21, Denoiser, Function, Problem, half_threshold
+from ..learned import follows_our_contract, is_network, load_prior
 from ..operators import BlockDCT, Frame, Gradient, Hessian, StationaryWavelet
 
 Spacing = tuple[float, ...]
@@ -17,13 +17,13 @@ Spacing = tuple[float, ...]
 @dataclass(frozen=True, eq=False)
 class Prior:
     """`terms(frame, spacing)` has weight 1, and grows as the image's scale to the power `degree`. `share` turns total
-    variation's best weight into this prior's. A user's denoiser `plug_in`, and the `network` that `load_prior` gives
-    for this name, take the place of the terms' prox."""
+    variation's best weight into this prior's. Whatever `Denoiser` takes as `plug_in`, and the `network` that
+    `load_prior` gives for this name, take the place of the terms' prox."""
 
     terms: Callable[[Frame, Spacing], Problem]
     share: float = 1.0
     degree: float = 1.0
-    plug_in: Callable[[Array, float], Array] | None = None
+    plug_in: Any = None
     network: Any = None
 
     @property
@@ -117,7 +117,8 @@ PRIORS = {
 
 
 def parse_priors(prior: Any) -> list[Prior]:
-    if callable(prior):
+    if callable(prior) or (is_network(prior) and not follows_our_contract(prior)):
+        Denoiser(prior)  # refuses a wrong file now
         return [Prior(_tv_and_hessian, degree=0.0, plug_in=prior)]
     if is_network(prior):
         is_ours = prior == "learned" or load_prior(prior).knows_kinds

@@ -60,7 +60,7 @@ def test_a_users_network_is_the_prior(tmp_path):
 @pytest.mark.parametrize(
     ("keywords", "cause"),
     [
-        ({"name": "x"}, "its inputs are `x`"),
+        ({"name": "x", "stride": 2}, "returned shape"),
         ({"shape": (1, 1, 8, 8)}, "at any size"),
         ({"stride": 2}, "returned shape"),
     ],

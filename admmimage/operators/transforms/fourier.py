@@ -1,5 +1,7 @@
 """An image's spectrum and samples of it, as in magnetic resonance imaging."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,12 +13,13 @@ from ..structure import Circulant, Diagonal
 
 
 class Fourier(Operator):
-    """y = `numpy.fft.fftn(x, norm="ortho")`, over all axes. It is unitary, and it makes a problem's x complex.
+    """y = `numpy.fft.fftn(x, axes=axes, norm="ortho")`. It is unitary, and it makes a problem's x complex.
 
     `Multiply(keep) @ Fourier(shape)` samples the spectrum. For an x that is real, there is `FourierSampling`.
 
     Args:
         shape: The shape of x. Frequency zero is at index 0 of the output.
+        axes: The axis or axes to transform; by default all.
 
     >>> Fourier(4)([1.0, 2.0, 3.0, 4.0]) + 0
     array([ 5.+0.j, -1.+1.j, -1.+0.j, -1.-1.j])
@@ -26,18 +29,20 @@ class Fourier(Operator):
     makes_complex_values = True
     is_fourier_transform = True
 
-    def __init__(self, shape: Shape | int) -> None:
+    def __init__(self, shape: Shape | int, axes: int | Sequence[int] | None = None) -> None:
         super().__init__(shape)
+        self._axes = None if axes is None else checks.axes_of(axes, len(self.in_shape))
+        self.is_fourier_transform = len(self._axes or self.in_shape) == len(self.in_shape)
 
     def forward(self, x: Array) -> Array:
         from scipy import fft
 
-        return fft.fftn(x, norm="ortho", workers=thread_count())
+        return fft.fftn(x, axes=self._axes, norm="ortho", workers=thread_count())
 
     def adjoint(self, y: Array) -> Array:
         from scipy import fft
 
-        return fft.ifftn(y, norm="ortho", workers=thread_count())
+        return fft.ifftn(y, axes=self._axes, norm="ortho", workers=thread_count())
 
     def gram(self) -> Diagonal:
         return Diagonal(1.0)

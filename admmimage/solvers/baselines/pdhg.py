@@ -21,14 +21,26 @@ class PDHG(Linearized):
         y  = prox_σ(wf)*(y + σA(2x⁺ − x))
 
     The steps adapt: σ follows the distance that y has lately travelled over that of its argument, and τ follows σ.
+    `step_size` fixes τ and `dual_step` σ. Whichever is left out is then the largest that is safe.
     A term with only a gradient adds that to the x step, and its wL takes the place of a σ.
 
     References:
         Chambolle and Pock (2011), A first-order primal-dual algorithm for convex problems with applications to imaging.
     """
 
-    def __init__(self, problem: Problem, x0: Any = None, rho: Any = None, adapt: bool = True) -> None:
-        super().__init__(problem, x0=x0, rho=rho, adapt=adapt)
+    def __init__(
+        self,
+        problem: Problem,
+        x0: Any = None,
+        rho: Any = None,
+        adapt: bool = True,
+        step_size: float | None = None,
+        dual_step: Any = None,
+    ) -> None:
+        if rho is not None and dual_step is not None:
+            raise ValueError("give rho or dual_step, not both: each is the step σ")
+        sigma, adapt = (rho, adapt) if dual_step is None else (dual_step, False)
+        super().__init__(problem, x0=x0, rho=sigma, adapt=adapt, step_size=step_size)
 
     @cached_property
     def _extrapolated(self) -> Array:

@@ -25,7 +25,7 @@ def even_slices(length: int, pieces: int) -> list[slice]:
 def is_separable(function: Function) -> bool:
     """Whether it is known to be a sum over its argument's elements."""
     built_in = type(function).__module__.startswith("admmimage.")
-    pointwise = isinstance(function, Pointwise) and not function.grouped_axes
+    pointwise = isinstance(function, Pointwise) and function.is_compiled and not function.grouped_axes
     return built_in and (pointwise or isinstance(function, Logistic))
 
 

@@ -15,6 +15,11 @@ from .penalties import data_scale, first_penalties, gain, has_holes
 # The best of those tried with non-local means, total variation, wavelets and the network, on blur, holes and noise.
 _GROWTH = 1.3  # of ρ in an iteration
 _FIRST_SIGMA, _LAST_SIGMA = 0.4, 0.03  # shares of the data's spread
+_LAST_SIGMA_WITH_GAPS = 0.05  # the best of those tried on tomography, MRI and super-resolution
+_SHORT_SIGMAS = (
+    0.8,
+    0.09,
+)  # the first and the last of a short run; the best for the network in eight steps of deblurring
 _SOFTEST = 0.03  # the first ρ is at most this share of the data term's, or the data would never get in
 _DOUBLINGS = 10  # of ρ at the end, which bring the iterates to rest
 _FIXED_SHARE, _FIXED_STEPS = 0.5, 30  # for a denoiser that ignores σ; working values
@@ -33,10 +38,26 @@ def annealed_stiffness(terms: Sequence[Term], x0: Array) -> list[float]:
     if all(_ignores_sigma(term, x0, data_scale(terms) or 1.0) for term in denoisers):
         return [_FIXED_SHARE * data or strong] * _FIXED_STEPS  # a growing ρ would only shut the data out
     first, last = min(strong / _FIRST_SIGMA**2, _SOFTEST * data or np.inf), strong / _LAST_SIGMA**2
-    if any(map(has_holes, terms)):  # only a strong denoiser carries the picture across a hole
-        first *= _FIRST_SIGMA**2
+    if any(_leaves_gaps(term, x0) for term in terms):  # only a strong denoiser carries the picture across them
+        first, last = first * _FIRST_SIGMA**2, strong / _LAST_SIGMA_WITH_GAPS**2
     slow = np.geomspace(first, last, round(np.log(last / first) / np.log(_GROWTH)))
     return [*map(float, slow), *(last * 2.0**k for k in range(1, _DOUBLINGS + 1))]
+
+
+def shortened(terms: Sequence[Term], x0: Array, schedule: list[float], steps: int) -> list[float]:
+    """The same in fewer steps. One that is level stays so."""
+    if schedule[0] == schedule[-1]:
+        return schedule[:steps]
+    pairs = zip(terms, first_penalties(terms, x0, None), strict=True)
+    strong = max(rho * gain(term) ** 2 for term, rho in pairs if isinstance(term.function, Denoiser))
+    return (strong / np.geomspace(_SHORT_SIGMAS[1], _SHORT_SIGMAS[0], steps)[::-1] ** 2).tolist()
+
+
+def _leaves_gaps(term: Term, x0: Array) -> bool:
+    """Whether its data are fewer than the unknowns: in holes, between views, or in the spectrum."""
+    if term.function.compared_data() is None or has_holes(term) or not term.operator:
+        return has_holes(term)
+    return int(np.count_nonzero(term.operator.forward(np.random.default_rng(0).random(x0.shape, x0.dtype)))) < x0.size
 
 
 def _ignores_sigma(term: Term, x0: Array, scale: float) -> bool:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,27 +12,36 @@ from numpy.typing import ArrayLike
 
 from ... import checks
 from ...compute import Array, norm, thinned
-from ...functions import Fidelity, Problem, SquaredL2, Term
+from ...functions import Denoiser, Fidelity, Problem, SquaredL2, Term
 from ...operators import Identity
 from ..loop import Residuals
 from ..residuals import Meter, Norms, Reading
 from ..solution import Solution
-from ..stopping import Certified, Evidence
+from ..stopping import Certified, Evidence, completed_multipliers
 from ..systems import Square, System, system_for
-from .annealing import annealed_stiffness
+from .annealing import annealed_stiffness, shortened
 from .penalties import PICTURE_WAIT, Balance, first_penalties, gain, has_holes, picture_penalty, share_missing
 from .selections import StandIn, stand_ins
 from .start import first_iterate, flat_level
 from .terms import Quadratic, Split, Tangent, advance_all
+from .warm_start import Memory
 
 RELAXATION = 1.7  # Wen's lecture notes give 1.5 to 1.8 as the fastest
 LARGEST_GROWTH = 1e8  # of a growing penalty; a margin that keeps it finite
+# At any fixed penalty, the iterates of a cost that is not convex may cycle for ever. One that has not settled by
+# itself gets a growing penalty.
+_STEPS_BEFORE_GROWTH, _SETTLING_GROWTH = 60, 1.05
 _PICTURE_SIDE = 32  # pixels
 _SIZE_SAMPLE = 2000  # elements of x, whose norm is needed only roughly
 
 
 def is_quadratic(term: Term) -> bool:
     return type(term.function) is SquaredL2 and term.function.is_plain_quadratic()
+
+
+def _is_concave_cost(term: Term) -> bool:
+    function = term.function
+    return bool(term.weight and function.defines_prox and not (function.is_convex or function.is_constraint))
 
 
 def _with_center(term: Term, square: Square | None) -> Term:
@@ -41,6 +51,14 @@ def _with_center(term: Term, square: Square | None) -> Term:
     function = copy(term.function)
     function.center = square.data
     return replace(term, function=function)
+
+
+def _unscaled(scaled: list[tuple[float, Array, StandIn | None] | None]) -> list[Array | None]:
+    return [entry and (entry[2].narrowed(entry[0] * entry[1]) if entry[2] else entry[0] * entry[1]) for entry in scaled]
+
+
+def _multipliers(terms: Sequence[Term], x: Array, scaled: list[tuple[float, Array, StandIn | None] | None]) -> Any:
+    return completed_multipliers(terms, x, _unscaled(scaled))
 
 
 class Splitting(Certified):
@@ -66,8 +84,12 @@ class Splitting(Certified):
         self._stand_ins = {} if transfer else self._stand_ins_for(problem.terms)
         self._terms = [self._stand_ins[term].term if term in self._stand_ins else term for term in problem.terms]
         self._schedule = annealed_stiffness(self._terms, self.x) if adapt and rho is None else []
+        if any(isinstance(term.function, Denoiser) for term in self._terms):
+            self.advice = "the denoiser amplifies what it is given, so check its range of values, or try a larger rho"
         if self._schedule:
-            self.max_iter, adapt = len(self._schedule), False
+            self.max_iter, adapt, self.is_scheduled = len(self._schedule), False, True
+        has_concave_cost = any(_is_concave_cost(term) for term in self._terms)
+        self._steps_before_growth = _STEPS_BEFORE_GROWTH if adapt and rho is None and has_concave_cost else math.inf
         firsts = [self._schedule[0] / gain(term) ** 2 for term in self._terms] if self._schedule else rho
         penalties = first_penalties(self._terms, self.x, firsts)
         terms = [(term, penalty) for term, penalty in zip(self._terms, penalties, strict=True) if term.weight]
@@ -84,6 +106,11 @@ class Splitting(Certified):
         if x0 is None and (is_guessed_well or self._schedule):
             self.x += flat_level(list(filter(has_holes if self._schedule else share_missing, self._terms)), self.x)
         is_moved = self._start(z0 or [None] * len(problem.terms))
+        if self._schedule and x0 is None and not is_moved:  # from 0, relaxed steps would swing about the data for long
+            self.system.solve()
+            self._start([None] * len(problem.terms))
+        self._weights = np.array([term.weight for term in problem.terms])
+        self._earlier: Memory | None = None
         resumed = isinstance(x0, Solution) and self._resume(x0.resume_from, keep_penalties=firsts is None)
         # With z = Ax and u = 0 the first x step would only give x back.
         self._x_is_best = self.system.is_exact and not (resumed or is_moved) and len(self.splits) == len(squares)
@@ -94,6 +121,15 @@ class Splitting(Certified):
         unsplit = sum(s.rho * s.operator.rough_norm**2 for s in squares if isinstance(s, Quadratic))
         self._meter, self._defect = Meter(problem, self.x, stiffness, unsplit), 0.0
         self._largest_penalties = [LARGEST_GROWTH * split.rho for split in self.splits]
+
+    def expect_steps(self, count: int) -> None:
+        if self._schedule and count < len(self._schedule):
+            self._schedule, self.max_iter = shortened(self._terms, self.x, self._schedule, count), count
+            self._follow_schedule()
+
+    def _follow_schedule(self) -> None:
+        for split in self.splits:
+            split.set_penalty(self._schedule[0] / gain(split.term) ** 2)
 
     def _guess_as_for_a_picture(self) -> bool:
         """Where an iteration is dear or data are missing, a poor start costs the most."""
@@ -152,6 +188,9 @@ class Splitting(Certified):
         rule = np.array([prox_of, u_new], self.x.dtype)
         norms = advance_all(self.parts, rule)
         residuals = self._residuals(norms)
+        self._steps_before_growth -= 1
+        if self._steps_before_growth == 0:
+            self.growth, self.relaxation, self._balances = _SETTLING_GROWTH, min(self.relaxation, 1.0), []
         for balance, split in zip(self._balances, self.splits, strict=False):
             if balance.is_due():
                 reach = self.system.inertia * split.sample_reach()
@@ -160,8 +199,7 @@ class Splitting(Certified):
             split.set_penalty(min(self.growth * split.rho, limit) if self.growth > 1 else split.rho)
         if len(self._schedule) > 1:
             del self._schedule[0]
-            for split in self.splits:
-                split.set_penalty(self._schedule[0] / gain(split.term) ** 2)
+            self._follow_schedule()
         return residuals
 
     def _residuals(self, norms: list[Norms]) -> Residuals:
@@ -177,19 +215,25 @@ class Splitting(Certified):
     def judged_terms(self) -> Sequence[Term]:
         return [self._stand_ins[term].judged if term in self._stand_ins else term for term in self.problem.terms]
 
+    def _scaled_multipliers(self) -> list[tuple[float, Array, StandIn | None] | None]:
+        pairs = zip(self.problem.terms, map(self._squares.get, self._terms), strict=True)
+        return [(s.rho, s.u, self._stand_ins.get(stated)) if isinstance(s, Split) else None for stated, s in pairs]
+
     def evidence(self) -> Evidence:
-        multipliers = []
-        for stated, square in zip(self.problem.terms, map(self._squares.get, self._terms), strict=True):
-            multiplier = square.rho * square.u if isinstance(square, Split) else None
-            is_stood_in = multiplier is not None and stated in self._stand_ins
-            multipliers.append(self._stand_ins[stated].narrowed(multiplier) if is_stood_in else multiplier)
-        return Evidence(self.x, multipliers)
+        return Evidence(self.x, _unscaled(self._scaled_multipliers()))
+
+    def multipliers_of_answer(self) -> Callable[[], list[Any]]:
+        """They are as large as the picture, so they are computed only if they are read."""
+        return partial(_multipliers, self.judged_terms(), self.x, self._scaled_multipliers())
 
     def answer(self) -> Array:
         """x, with the exact zeros that a prox on x itself makes, and within the constraints on x itself."""
         stated = (split for split in self.splits if split.term in self.problem.terms)
         direct = [split for split in stated if split.is_identity and split.term.function.lipschitz is None]
         x = next((split.z for split in direct if not split.term.function.is_constraint), self.x)
+        return self._within_constraints(x)
+
+    def _within_constraints(self, x: Array) -> Array:
         for term in self.problem.terms:
             if term.weight and term.function.is_constraint and (not term.operator or type(term.operator) is Identity):
                 x = term.function.prox(x, 1.0)
@@ -205,14 +249,13 @@ class Splitting(Certified):
         return Problem(tuple(_with_center(term, self._square_of(term)) for term in self.problem.terms)).objective_at
 
     def state_to_resume(self) -> Any:
-        return [(split.target, split.u, split.rho) for split in self.splits]
+        return Memory.of(self._weights, self.splits, self._earlier)
 
     def _resume(self, memory: Any, keep_penalties: bool) -> bool:
-        if not isinstance(memory, list) or [u.shape for _, u, _ in memory] != [s.u.shape for s in self.splits]:
+        if not (isinstance(memory, Memory) and memory.fits(self._weights, self.splits)):
             return False
-        for split, (target, u, rho) in zip(self.splits, memory, strict=True):
-            wanted, split.rho = split.rho, rho
-            split.target[...], split.u[...] = target, u
-            if not keep_penalties:
-                split.set_penalty(wanted)
+        wanted, self._earlier = [split.rho for split in self.splits], memory
+        memory.restore(self._weights, self.splits)
+        for split, rho in zip(self.splits, wanted, strict=True) if not keep_penalties else ():
+            split.set_penalty(rho)
         return True

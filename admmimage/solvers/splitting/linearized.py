@@ -1,10 +1,11 @@
 """Linearised ADMM, which needs no linear solve."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from ... import checks
 from ...compute import Array, norm, zeros_like
 from ...functions import Problem, Term
 from ..systems import Square, System
@@ -20,16 +21,36 @@ class Linearized(ADMM):
 
         x = prox_ηf(x − η Σ ρAᵀ(Ax − z + u)),    η = 1 / Σ ρ‖A‖²
 
-    With `gradient=True` the smooth terms are linearised too, and their wL takes the place of a ρ.
+    `step_size` is η. With `gradient=True` the smooth terms are linearised too, and their wL takes the place of a ρ.
 
     References:
         Wen Zaiwen, The alternating direction method of multipliers, lecture notes, Peking University.
     """
 
-    def __init__(self, problem: Problem, gradient: bool = False, **options: Any) -> None:
+    def __init__(
+        self, problem: Problem, gradient: bool = False, step_size: float | None = None, **options: Any
+    ) -> None:
         self._use_gradients = gradient
         self._direct: Term | None = None
-        super().__init__(problem, **options)
+        super().__init__(problem, **options | ({} if step_size is None else {"adapt": False}))
+        if step_size is not None:
+            self._fix_step(checks.positive("step_size", step_size), keeps_penalties=options.get("rho") is not None)
+
+    def _fix_step(self, step: float, keeps_penalties: bool) -> None:
+        """Penalties that were left open become the largest that are safe with this step."""
+        system = cast(ProximalGradient, self.system)
+        system.fixed_step, self.advice = step, "the steps are too long: step_size · Σ ρ‖A‖² must be at most 1"
+        split = sum(part.rho * part.operator.norm() ** 2 for part in self.splits)
+        room = system.step_share / step - (system.stiffness - split)
+        for part in self.splits if room > 0 and not keeps_penalties else ():
+            part.set_penalty(part.rho * room / split)
+
+    def answer(self) -> Array:
+        """x itself comes from the prox of the direct term, and so has its zeros or its rank."""
+        function = self._direct and self._direct.function
+        if function and function.lipschitz is None and function.compared_data() is None and not function.is_constraint:
+            return self._within_constraints(self.x)
+        return super().answer()
 
     def _stand_ins_for(self, terms: Sequence[Term]) -> dict[Term, StandIn]:
         return {}  # there is no FFT solve to keep
@@ -61,6 +82,7 @@ class ProximalGradient(System):
 
     is_exact = False
     step_share = 1.0  # of the longest step that is safe
+    fixed_step: float | None = None
     inertia = 0.3  # here ρ slows x too; a working value, with no measurement on record
 
     def __init__(self, x: Array, squares: list[Square], direct: Term | None) -> None:
@@ -69,8 +91,12 @@ class ProximalGradient(System):
         self.direct = Split(direct, self._point, 1.0) if direct else None
         self._plain_prox = np.array([Ax, 0 * Ax], x.dtype)  # z = prox(point), with no multiplier
 
+    @property
+    def stiffness(self) -> float:
+        return sum(square.rho * square.operator.norm() ** 2 for square in self.squares)
+
     def solve(self) -> float:
-        eta = self.step_share / (sum(square.rho * square.operator.norm() ** 2 for square in self.squares) or 1.0)
+        eta = self.fixed_step or self.step_share / (self.stiffness or 1.0)
         self.gradient(self._point)
         self._point *= -eta
         self._point += self.x

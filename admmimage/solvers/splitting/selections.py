@@ -32,7 +32,8 @@ class StandIn:
         self.judged = replace(stated, function=function)
 
         ones = selection.forward(np.ones(selection.in_shape, d.dtype))
-        if isinstance(function, Fidelity) and function.prox_is_separable and ((ones == d) & (d * d == d)).all():
+        is_plain = isinstance(function, Fidelity) and function.prox_is_separable and function.is_compiled
+        if isinstance(function, Fidelity) and is_plain and ((ones == d) & (d * d == d)).all():
             # With no weights, it is the same function with data missing, whose prox is compiled.
             self.term = Term(_with_data(function, self._spread(_data_of(function, d))), rest, stated.weight)
         else:

@@ -75,7 +75,7 @@ class Split(Square):
         super().__init__(term.operator, x, rho)
         self.term, self.u = term, self._zeros()
         function, operator = term.function, self.operator
-        compiled = isinstance(function, Pointwise) and type(function).prox is Pointwise.prox
+        compiled = isinstance(function, Pointwise) and function.is_compiled and type(function).prox is Pointwise.prox
         self._compiled = function if compiled and isinstance(function, Pointwise) else None
         grouped = self._compiled.grouped_axes if self._compiled else 0
         if grouped and not self.u.flags.c_contiguous:

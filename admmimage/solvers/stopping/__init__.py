@@ -4,6 +4,6 @@ Small residuals only nominate a point. They are relative to the iterates, so an 
 makes them small far from the minimum. The rule then bounds the error of the answer in the objective's own units.
 """
 
-from .certified import Certified, Evidence
+from .certified import Certified, Evidence, completed_multipliers
 
-__all__ = ["Certified", "Evidence"]
+__all__ = ["Certified", "Evidence", "completed_multipliers"]

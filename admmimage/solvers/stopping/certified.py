@@ -1,7 +1,8 @@
 """What a solver shows to the stopping rule."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +40,11 @@ class Certified(Solver):
         """The terms that the multipliers belong to. Their sum differs from the problem by a constant at most."""
         return joined_terms(self.problem) if isinstance(self.problem, Constrained) else self.problem.terms
 
+    def multipliers_of_answer(self) -> Callable[[], list[Any]] | None:
+        x, multipliers = self.evidence()
+        x = joined_arrays(x) if isinstance(self.problem, Constrained) else x
+        return partial(completed_multipliers, self.judged_terms(), x, multipliers)
+
     def note_start(self, *variables: Array) -> None:
         """In a problem without data, only the first x tells what is small."""
         self._first_size = max(norm(sample) / math.sqrt(sample.size) for sample in map(thinned, variables))
@@ -58,3 +64,18 @@ class Certified(Solver):
                 return is_near_optimal(counted, answer, x, tol, self._first_size)
         except NotImplementedError:  # a function without a value
             return True
+
+
+def completed_multipliers(terms: Sequence[Term], x: Array, multipliers: Sequence[Array | None]) -> list[Any]:
+    """With a smooth term's gradient where there is none, and with what balances the rest for a lone term on x."""
+    found: list[Any] = []
+    for term, multiplier in zip(terms, multipliers, strict=True):
+        if multiplier is None and (term.function.lipschitz or not term.weight):
+            argument = term.operator.forward(x) if term.operator else x
+            multiplier = term.weight * term.function.gradient(argument) if term.weight else np.zeros_like(argument)
+        found.append(None if multiplier is None else np.array(multiplier, order="C"))
+    lacking = [index for index, multiplier in enumerate(found) if multiplier is None]
+    if len(lacking) == 1 and terms[lacking[0]].operator is None:
+        known = ((term, m) for term, m in zip(terms, found, strict=True) if m is not None)
+        found[lacking[0]] = -sum((term.operator.adjoint(m) if term.operator else m for term, m in known), 0 * x)
+    return found

@@ -113,13 +113,14 @@ class Units:
     def levels(self, values: Interval) -> Interval:
         return (values[0] - self.zero) / self.span, (values[1] - self.zero) / self.span
 
-    def on_nominal_range(self, denoise: Callable[[Array, float], Array]) -> Callable[[Array, float], Array]:
+    def on_nominal_range(self, denoise: Any) -> Callable[[Array, float], Array]:
         """A user's denoiser sees the image's own layout, on the nominal [0, 1] unless that would cost all precision."""
         black, scale = (self.levels(self.nominal)[0], self.stretch) if self.stretch < 1e5 else (0.0, 1.0)
+        denoiser = Denoiser(denoise, self.grid.channel_axis)
 
         def adapted(values: Array, sigma: float) -> Array:
             shown = np.ascontiguousarray(self.grid.from_channels_first((values - black) / scale))
-            result = Denoiser(denoise).prox(shown, (sigma / scale) ** 2)
+            result = denoiser.prox(shown, (sigma / scale) ** 2)
             return self.grid.channels_first(result) * scale + black
 
         return adapted

@@ -55,7 +55,7 @@ def _at_half_size(values: Array, model: Model, settings: Settings, units: Units)
 def _foreign_denoiser(model: Model, units: Units) -> Denoise | None:
     prior, tones = model.priors[0], model.tones
     if not prior.network:
-        return prior.plug_in and units.on_nominal_range(prior.plug_in)
+        return None if prior.plug_in is None else units.on_nominal_range(prior.plug_in)
     network = load_prior(prior.network)
     return lambda x, sigma: tones.from_shown(network(tones.shown(x), sigma / tones.span))
 

@@ -20,7 +20,7 @@ def run(
     offered = options_of(method) if issubclass(method, Splitting) else ()
     suited = {name: value for name, value in tuning.items() if name in offered}
     solution = solve(problem, solver, x0=x0, tol=tol, max_iter=max_iter, callback=callback, **suited)
-    return replace(solution, resume_from=None)
+    return replace(solution, resume_from=None, stored_multipliers=None)
 
 
 def run_steps(problem: Problem, solver: Any, x0: Array, steps: int, settings: Settings, **tuning: Any) -> Solution:

@@ -15,8 +15,10 @@ from ..priors import EDGES_AND_RAMPS, FLAT_SHAPES, LEARNED, PRIORS, SLIDING_DCT,
 
 def first_priors(settings: Settings, is_photo: bool, dimensions: int) -> list[Prior]:
     priors = settings.priors or ([LEARNED] if is_photo and settings.may_learn else [])
-    if priors and priors[0].network and dimensions != 2:
-        raise ValueError(f"a network needs an image with 2 dimensions in space, not {dimensions}: use prior='classic'")
+    if priors and priors[0].network and dimensions == 1:
+        raise ValueError("a network needs an image with 2 dimensions in space or 3, not 1: use prior='classic'")
+    if priors and priors[0].network and dimensions == 3:  # slice by slice, as a plain denoiser
+        return [replace(priors[0], degree=0.0, plug_in=priors[0].network, network=None)]
     return priors
 
 

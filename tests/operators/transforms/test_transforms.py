@@ -26,9 +26,9 @@ def test_wavelets_are_those_of_pywavelets():
     np.testing.assert_allclose(np.sort(StationaryWavelet(16, "db2", 2)(x[0])[0]), np.sort(theirs), atol=1e-12)
 
 
-def test_a_biorthogonal_wavelet_is_refused():
+def test_a_continuous_wavelet_is_refused():
     with pytest.raises(ValueError, match="orthogonal"):
-        Wavelet(8, "bior2.2")
+        Wavelet(8, "morl")
 
 
 @pytest.mark.parametrize("shape", [(9,), (6, 7), (3, 4, 6)])

@@ -76,4 +76,6 @@ def _correction(at_rim: Array, seams: Array, settings: Settings) -> Solution:
     tuning: dict[str, Any] = {"rho": _PENALTY, "relaxation": _RELAXATION, "adapt": False, "x0": np.nan_to_num(fixed)}
     solution = solve(problem, "admm", tol=settings.tol or 0, max_iter=most, callback=settings.callback, **tuning)
     is_done = solution.converged or solution.iterations == _ITERATIONS
-    return replace(solution, x=solution.x[:, :height, :width], converged=is_done, resume_from=None)
+    return replace(
+        solution, x=solution.x[:, :height, :width], converged=is_done, resume_from=None, stored_multipliers=None
+    )
