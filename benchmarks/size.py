@@ -14,13 +14,13 @@ import admmimage as ai
 SAMPLE = Path(__file__).parents[1] / "sample_images/astronaut.png"
 
 
-def measure(*arguments):
+def measure(*arguments, command="admm-deblur"):
     """Seconds, and the peak resident memory in GB."""
     start = time.perf_counter()
-    process = subprocess.Popen([Path(sys.executable).with_name("admm-deblur"), *arguments, "--quiet"])
+    process = subprocess.Popen([Path(sys.executable).with_name(command), *arguments, "--quiet"])
     _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise RuntimeError("admm-deblur failed")
+        raise RuntimeError(f"{command} failed")
     return time.perf_counter() - start, usage.ru_maxrss / 1e6
 
 

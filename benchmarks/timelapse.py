@@ -3,15 +3,13 @@
 admm-denoise restores an OME-Zarr of 1024² frames, here and on a local cluster of two workers.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import dask.array as da
 import numpy as np
+import size
 from dask.distributed import LocalCluster
 
 import admmimage as ai
@@ -24,13 +22,7 @@ def frame(block_id=None):
 
 
 def measure(*arguments):
-    """Seconds, and the command's peak resident memory in GB."""
-    start = time.perf_counter()
-    process = subprocess.Popen([Path(sys.executable).with_name("admm-denoise"), *arguments, "--quiet"])
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError("admm-denoise failed")
-    return time.perf_counter() - start, usage.ru_maxrss / 1e6
+    return size.measure(*arguments, command="admm-denoise")
 
 
 if __name__ == "__main__":
@@ -40,7 +32,7 @@ if __name__ == "__main__":
         source, here, there = (f"{folder}/{name}.zarr" for name in ("in", "here", "there"))
         ai.io.write_store(source, ai.io.Store(movie, "TYX"), {}, lambda graph: graph.compute())
         print("{:.1f} GB: {:.0f} s, {:.2f} GB".format(movie.nbytes / 1e9, *measure(source, here)), flush=True)
-        with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster:
+        with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
             print(f"on two workers: {measure(source, there, '--scheduler', cluster.scheduler_address)[0]:.0f} s")
         first, second = (ai.io.read_store(path).pixels.astype(np.int32) for path in (here, there))
         print(f"they differ by at most {abs(first - second).max().compute()} counts")

@@ -63,7 +63,8 @@ def run_file(job: Job, item: Item, side: int | None) -> Record:
     if item.error:
         return Record.failure(item, item.error)
     if is_store(item.outputs["image"]):  # a store is put in its place by its writer
-        return process(job, item, None)
+        with off_cluster("prior" in job.files):
+            return process(job, item, None)
     staged = _staged(item)
     try:
         with off_cluster("prior" in job.files):  # a tile travels without the user's network

@@ -19,7 +19,7 @@ from .arrays import (
     to_pairs,
     zeros_like,
 )
-from .cluster import connected, in_order, is_connected, off_cluster
+from .cluster import connected, in_order, is_connected, off_cluster, open_client
 from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer_function
 from .jit import is_cached, kernel, on_first_compilation
 from .progress import is_watched, stage, watched
@@ -52,6 +52,7 @@ __all__ = [
     "norm",
     "off_cluster",
     "on_first_compilation",
+    "open_client",
     "over_slabs",
     "precision",
     "run_all",

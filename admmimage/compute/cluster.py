@@ -44,6 +44,11 @@ def off_cluster(is_needed: bool) -> Iterator[None]:
         _client.reset(token)
 
 
+def open_client() -> Any:
+    """None if there is none."""
+    return _client.get()
+
+
 def is_connected() -> bool:
     return _client.get() is not None
 

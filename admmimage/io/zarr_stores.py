@@ -66,7 +66,7 @@ def read_store(path: PathLike) -> Store:
         import dask.array
 
         os.stat(path)
-        node = zarr.open(Path(path), mode="r")
+        node = zarr.open(Path(path).absolute(), mode="r")
         if isinstance(node, zarr.Array):
             return Store(dask.array.from_zarr(node), None)
         attributes = node.attrs.asdict()
@@ -93,7 +93,7 @@ def check_store_output(path: PathLike) -> None:
 def write_store(path: PathLike, store: Store, settings: Mapping[str, str], compute: Callable[[Any], Any]) -> None:
     """Whole or not at all. `compute` runs a Dask graph. Coarser levels are made anew, and labels are copied."""
     check_store_output(path)
-    target, temporary = Path(path), partial_name(Path(path))
+    target, temporary = Path(path), partial_name(Path(path).absolute())  # for workers in another folder
     try:
         _write(temporary, store, settings, compute)
         old = partial_name(target)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compute import Array, precision, thread_limit
+from ..compute import Array, open_client, precision, thread_limit
 from ..operators import Grid
 from ..warning_types import SettingWarning, warn
 from .assembly import merged, piece_of, restoration_of
@@ -180,7 +180,9 @@ class _Deferred(Restoration):
         """Without optimising, which would give the graph and the accounts a copy of the work each."""
         import dask
 
-        value, self._work.accounts = dask.compute(graph, self._work.accounts, optimize_graph=False)
+        value, self._work.accounts = dask.compute(
+            graph, self._work.accounts, optimize_graph=False, scheduler=open_client()
+        )
         return value
 
     @cached_property

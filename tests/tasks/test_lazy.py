@@ -9,6 +9,7 @@ import pytest
 import tifffile
 import zarr
 from admmimage_cli import denoise
+from distributed import LocalCluster
 from ome_zarr_models import open_ome_zarr
 from scenes import photo
 
@@ -120,3 +121,13 @@ def test_an_ome_name_keeps_the_voxel_size_and_records_each_runs_settings():
         "tv (user)",
     ]
     assert ai.io.read("b.ome.tif").spacing == pytest.approx((0.5, 0.1, 0.1))
+
+
+def test_a_store_is_restored_on_the_schedulers_workers():
+    write_store("0.4")
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, processes=False, host="127.0.0.1", dashboard_address=None, protocol="tcp"
+    ) as cluster:
+        assert denoise.main.run(["in.zarr", "out.zarr", "--scheduler", cluster.scheduler_address]) == 0
+        assert sum(worker.state.executed_count for worker in cluster.workers.values()) > 8
+    np.testing.assert_array_equal(zarr.open("out.zarr/s0", mode="r"), ai.denoise(COUNTS[:4], axes="TCYX").image)
