@@ -129,7 +129,8 @@ def _clipped_peaks(restored: Array, pixels: Array, plan: Plan) -> int:
     """A photo's highlights are expected to reach white, and stars widen instead."""
     is_deep_grey = pixels.dtype.itemsize > 1 and plan.units.grid.channels == 1 and pixels.dtype.kind != "f"
     is_asked = not isinstance(plan.settings.bounds, str) or plan.settings.data_range is not None
-    if plan.model.psf.size == 1 or (plan.is_photo and not is_deep_grey) or plan.model.is_star_field or is_asked:
+    is_picture = plan.is_photo or (pixels.dtype.itemsize == 1 and plan.units.grid.channels == 3)
+    if plan.model.psf.size == 1 or (is_picture and not is_deep_grey) or plan.model.is_star_field or is_asked:
         return 0
     top = plan.units.bounds[1]
     return 0 if np.nanmax(pixels) >= top else int(np.count_nonzero(restored >= top))
