@@ -3,7 +3,7 @@ BIN := .venv/bin
 OLDEST := .venv-oldest
 TESTS := -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test test-oldest check docs bench clean
+.PHONY: demo test test-oldest check docs bench weights clean
 
 demo: .venv/installed
 	mkdir -p demo
@@ -40,6 +40,10 @@ bench: .venv/installed-bench
 	$(BIN)/python benchmarks/papers.py
 	$(BIN)/python benchmarks/plug_and_play.py
 	$(BIN)/python benchmarks/timelapse.py
+
+# make weights PHOTOS=FOLDER. Each recipe resumes from its checkpoint, and each network learns with those before it.
+weights: .venv/installed-train
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python training/make_weights.py "$(PHOTOS)" checkpoints
 
 clean:
 	rm -rf .venv $(OLDEST) demo site build *.egg-info

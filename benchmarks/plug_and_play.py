@@ -1,8 +1,8 @@
 """Plug-and-play deblurring with one network, here and in DeepInverse: python benchmarks/plug_and_play.py
 
 The network is the shipped prior, and both sides take eight steps. DeepInverse runs it in PyTorch with its DPIR recipe,
-half-quadratic splitting under a falling noise level, at the best of three weights. Ours runs it from the ONNX file, and
-then as the very same module. It needs deepinv and onnx.
+half-quadratic splitting under a falling noise level. Ours runs it from the ONNX file, and then as the very same module.
+Each side has the best of three weights. It needs deepinv and onnx.
 """
 
 import sys
@@ -49,14 +49,14 @@ def deepinverse(network, b, kernel, weight):
         return model.eval()(y, physics)[0].permute(1, 2, 0).numpy()
 
 
-def ours(denoiser, b, kernel):
-    return ai.solve(SquaredL2(b) @ Blur(kernel, b.shape) + NOISE**2 / 4 * denoiser, max_iter=STEPS).x
+def ours(denoiser, b, kernel, weight):
+    return ai.solve(SquaredL2(b) @ Blur(kernel, b.shape) + weight * NOISE**2 * denoiser, max_iter=STEPS).x
 
 
 def timed(restore, truth):
-    """The least of three times, and the PSNR."""
+    """The lesser of two times, and the PSNR."""
     times = []
-    for _ in range(3):
+    for _ in range(2):
         start, x = time.perf_counter(), restore()
         times.append(time.perf_counter() - start)
     return min(times), -10 * np.log10(np.mean((x - truth) ** 2))
@@ -64,11 +64,12 @@ def timed(restore, truth):
 
 if __name__ == "__main__":
     network, kernel = WhiteNoise().eval(), ai.psf.gaussian(1.6)
-    truth = np.float32(ai.io.read(ROOT / "sample_images/astronaut.png").pixels[:256, 64:320] / 255)
+    truth = np.float32(ai.io.read(ROOT / "sample_images/astronaut.png").pixels / 255)
     b = np.float32(Blur(kernel, truth.shape)(truth) + np.random.default_rng(0).normal(0, NOISE, truth.shape))
     runs = [timed(partial(deepinverse, network, b, kernel, weight), truth) for weight in (0.12, 0.23, 0.5)]
     theirs = min(seconds for seconds, _ in runs)
     print(f"DeepInverse: {theirs:.2f} s, {max(psnr for _, psnr in runs):.2f} dB")
     for name, prior in {"the ONNX file": WEIGHTS / "prior.onnx", "the module": network}.items():
-        seconds, psnr = timed(partial(ours, Denoiser(prior), b, kernel), truth)
+        runs = [timed(partial(ours, Denoiser(prior), b, kernel, weight), truth) for weight in (0.25, 0.35, 0.5)]
+        seconds, psnr = min(seconds for seconds, _ in runs), max(psnr for _, psnr in runs)
         print(f"admmimage, {name}: {seconds:.2f} s, {psnr:.2f} dB; {theirs / seconds:.2f} times as fast")

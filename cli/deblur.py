@@ -18,7 +18,7 @@ main = Command(
     "admm-deblur",
     "Restore a blurred, noisy image. The blur, the noise and the weight are found from it unless they are given."
     + FOLDERS,
-    ("psf", "tidy", "gamma", *MODEL, *SOLVING, "save_psf", *FILES),
+    ("psf", "tidy", "gamma", "region", *MODEL, *SOLVING, "save_psf", *FILES),
     partial(run_stills, "deblur"),
     {"psf": replace(OPTIONS["psf"], help=OPTIONS["psf"].help + _ESTIMATED)},
 )

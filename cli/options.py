@@ -32,6 +32,15 @@ def _yes_no_or_auto(text: str) -> bool | str:
     return answers[text.lower()]
 
 
+def _box_or_file(text: str) -> tuple[int, ...] | str:
+    if Path(text).is_file():
+        return text
+    try:
+        return tuple(int(part) for part in text.split(","))
+    except ValueError:
+        raise ValueError(f"{text!r} is neither a file nor four whole numbers X,Y,W,H") from None
+
+
 def _positive(number: int) -> int:
     if number < 1:
         raise ValueError(f"it must be at least 1, not {number}")
@@ -67,6 +76,9 @@ OPTIONS = {
     ),
     "gamma": Option(
         str, "G", "The transfer curve under which the blur was made: auto, 1 for none, or 2.2.", _number_or_auto
+    ),
+    "region": Option(
+        str, "X,Y,W,H", "Find and undo the blur only in this box, or where this mask image is not black.", _box_or_file
     ),
     "noise": Option(
         str,

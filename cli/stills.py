@@ -18,7 +18,7 @@ FOLDERS = (
 def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -> int:
     request = Request.taken_from(options, source, target)
     limit = {"max_pixels": options.pop("max_pixels")} if "max_pixels" in options else {}
-    named = [Path(options[key]) for key in ("psf", "prior") if os.path.isfile(options.get(key, ""))]
+    named = [Path(options[key]) for key in ("psf", "prior", "region") if os.path.isfile(str(options.get(key)))]
     check_distinct(
         [source, *request.companions.values(), *named],
         [*request.outputs.values(), *request.accounts],

@@ -6,15 +6,22 @@ from pathlib import Path
 import numpy as np
 import onnx
 import torch
-from network import KINDS, Critic, Prior
+from network import KINDS, Blender, Critic, Prior
 from onnx import helper, numpy_helper
 
 PLANE, IMAGE = torch.zeros(1, 1, 32, 32), torch.zeros(1, 3, 32, 32)
 INPUTS = {
     Prior: {"image": IMAGE, "sigma": PLANE, "kind": torch.zeros(1, len(KINDS), 1, 1), "guide": IMAGE},
     Critic: {"trial": PLANE, "photo": PLANE},
+    Blender: {"photo": PLANE, "restored": PLANE, "error": torch.zeros(1, 1, 1, 1)},
 }
-OUTPUTS = {Prior: ["clean"], Critic: ["sharp", "merit", "threshold", "unrest"]}
+OUTPUTS = {
+    Prior: ["clean"],
+    Critic: ["sharp", "merit", "threshold", "unrest"],
+    Blender: ["share", "correction"],
+}
+NO_PLANES = {"kind", "error"}
+LAYER_ONLY_OF = {"unrest.weight": Critic, "guide.weight": Prior}
 
 
 def halve(graph: onnx.GraphProto) -> None:
@@ -32,11 +39,13 @@ def main() -> None:
     parser.add_argument("output", type=Path)
     options = parser.parse_args()
     weights = torch.load(options.checkpoint)["average"]
-    kind = Critic if "unrest.weight" in weights else Prior
-    network = Critic() if kind is Critic else Prior(is_large="bottom.2.first.weight" in weights)
+    kind = next((kind for layer, kind in LAYER_ONLY_OF.items() if layer in weights), Blender)
+    network = Prior(is_large="bottom.2.first.weight" in weights) if kind is Prior else kind()
     inputs = INPUTS[kind]
     network.eval().load_state_dict(weights)
-    sides = {name: {2: f"{name} rows", 3: f"{name} columns"} for name in [*inputs, *OUTPUTS[kind]] if name != "kind"}
+    sides = {
+        name: {2: f"{name} rows", 3: f"{name} columns"} for name in [*inputs, *OUTPUTS[kind]] if name not in NO_PLANES
+    }
     names = {"input_names": list(inputs), "output_names": OUTPUTS[kind], "dynamic_axes": sides}
     torch.onnx.export(network, tuple(inputs.values()), options.output, opset_version=17, dynamo=False, **names)
     model = onnx.load(options.output)

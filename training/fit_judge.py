@@ -9,7 +9,7 @@ import torch
 from shots import KINDS
 from torch.nn import functional as F
 
-from admmimage.tasks.judging.judge import WORTHWHILE
+from admmimage.blind.choosing.judge import WORTHWHILE
 
 SEED, NETWORKS, HIDDEN, STEPS, RATE, DECAY, JITTER = 0, 6, 20, 500, 0.02, 2e-3, 0.15
 GAINS = -4, 9  # dB: beyond these, it no longer matters by how much
@@ -67,7 +67,8 @@ def report(records: list[dict], forecasts: np.ndarray) -> None:
             wrong_gamma.append(gains[-2:].max() - gains[-2:][forecast[-2:, 0].argmax()])
     print(f"{'':16} shots  acts  gain  best possible  harms")
     for kind, rows in outcomes.items():
-        print("{:16} {:5} {:5.0%} {:5.2f} {:14.2f} {:6.0%}".format(kind, len(rows), *np.mean(rows, axis=0)))
+        if rows:
+            print("{:16} {:5} {:5.0%} {:5.2f} {:14.2f} {:6.0%}".format(kind, len(rows), *np.mean(rows, axis=0)))
     print(f"With a given kernel, the choice of gamma loses {np.mean(wrong_gamma):.2f} dB")
 
 
@@ -82,12 +83,12 @@ def main() -> None:
     names = list(rows[0][1]["clues"])
     clues = np.array([[row["clues"][name] for name in names] for _, row in rows])
     least, most = np.quantile(clues, [0.005, 0.995], axis=0)
-    scaling = {"least": least, "most": most, "mean": clues.mean(0), "spread": clues.std(0)}
+    scaling = {"least": least, "most": most, "mean": clues.mean(0), "spread": clues.std(0) + 1e-6}
     x = torch.tensor((clues.clip(least, most) - scaling["mean"]) / scaling["spread"], dtype=torch.float32)
     gains, shots = torch.tensor([row["gain"] for _, row in rows]).clip(*GAINS), torch.tensor([n for n, _ in rows])
 
     forecasts = torch.zeros(len(x), 2)
-    for fold in range(FOLDS):
+    for fold in range(min(FOLDS, len(records))):
         seen = shots % FOLDS != fold
         forecasts[~seen] = answers(fitted(x[seen], gains[seen], shots[seen]), x[~seen]).mean(0)
     report(records, forecasts.numpy())

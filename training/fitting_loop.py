@@ -1,4 +1,4 @@
-"""The training loop that both networks share: seeded, on one core, and resumed after a kill."""
+"""The training loop that the networks share: seeded, on one core, and resumed after a kill."""
 
 import argparse
 import time
@@ -16,12 +16,13 @@ MUON_RATE, ADAM_RATE, WEIGHT_DECAY = 0.008, 0.003, 0.01
 WARM_UP_STEPS, SAVE_EVERY = 100, 250
 AVERAGED_STEPS = 150  # the weights that ship are a running mean, which is free of the last steps' jitter
 ERROR_FLOOR = 1e-4  # 40 dB: keeps crops that are flat or all but clean from ruling the logarithm
-END_LAYERS = {"head", "hint", "guide", "tones", "tail", "merit", "threshold", "unrest"}  # they meet pixels: Adam
+# These meet the inputs or the outputs, and take Adam's steps.
+END_LAYERS = {"head", "hint", "guide", "tones", "tail", "merit", "threshold", "unrest"}
 
 
 def arguments(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("photos", type=Path, help="a folder of clean, lossless photos")
+    parser.add_argument("photos", type=Path, help="a folder of lossless photos and of cameras' own JPEGs")
     parser.add_argument("checkpoint", type=Path, help="written as training goes, and resumed from if it exists")
     parser.add_argument("--steps", type=int, required=True, help="the rate falls to nothing at this step")
     parser.add_argument("--rate", type=float, default=1, help="scales the learning rates; lower it for trained weights")

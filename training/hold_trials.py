@@ -5,23 +5,22 @@ import json
 from pathlib import Path
 
 import numpy as np
+from numpy.random import Generator
+from photos import CAMERA, LOSSLESS, photos_in
 from scenes import Scenes
 from scipy import fft, ndimage
-from shots import KINDS, Shot, shot
+from shots import BLURRED, Shot, any_kind, pyramid_of, scene_for, shot
 
-from admmimage.estimate.blur import Candidate, Candidates
-from admmimage.estimate.shake import SEARCH_AREA, CameraPath, Pyramid, Trial
-from admmimage.tasks.judging.choice import hearing
-from admmimage.tasks.judging.clues import Clues
-from admmimage.tasks.judging.court import Court
+from admmimage.blind.choosing.candidate import Candidate
+from admmimage.blind.choosing.clues import Clues
+from admmimage.blind.choosing.proposals import Proposals
+from admmimage.blind.choosing.scorer import KernelScorer
+from admmimage.blind.paths import SEARCH_AREA, CameraPath, Trial
+from admmimage.compute import thread_limit
 
 SIDES = 224, 256, 288, 320, 320, 384, 448
 RINGS_LEFT = 0.3  # the prior removes less of a trial's faults than the critic does
 UNSEEN_ERROR = 1e-4  # 40 dB
-
-
-def pyramid_of(pixels: np.ndarray) -> Pyramid:
-    return Pyramid(pixels.shape[:2], lambda window: np.moveaxis(pixels[window], -1, 0).astype(np.float32))
 
 
 def error(image: np.ndarray, wanted: np.ndarray) -> float:
@@ -38,11 +37,11 @@ def error(image: np.ndarray, wanted: np.ndarray) -> float:
     return float(np.square(ndimage.shift(image, shift, mode="nearest") - wanted)[inside].mean())
 
 
-class Recorder(Court):
+class Recorder(KernelScorer):
     """Notes each trial's clues beside its true gain."""
 
-    def __init__(self, taken: Shot, given: CameraPath | None = None) -> None:
-        super().__init__(Candidates(pyramid_of(taken.photo), None, (1, 1), given))
+    def __init__(self, taken: Shot) -> None:
+        super().__init__(Proposals(pyramid_of(taken.photo), None))
         self._quiet, self._wanted = pyramid_of(taken.quiet), pyramid_of(taken.wanted)
         self.rows: list[dict] = []
 
@@ -57,29 +56,47 @@ class Recorder(Court):
         return clues
 
 
-def rows_of(taken: Shot) -> list[dict]:
-    hearing(court := Recorder(taken), None, is_camera=True)
-    if taken.kernel is None:
-        return court.rows
-    told = Recorder(taken, path := CameraPath.of(taken.kernel))
-    for gamma in told.candidates.gammas:
-        told.forecast(Candidate("given", path, gamma))
-    return court.rows + told.rows
+def rows_of(taken: Shot, random: Generator) -> list[dict]:
+    """Of the package's own proposals. The slow ones are asked for only at times, so that more shots can be seen."""
+    scorer = Recorder(taken)
+    proposals = scorer.proposals
+    is_round = taken.kind in ("defocus", "soft background", "laboratory", "print")
+    sources = {
+        proposals.from_lamps: 1 if taken.kind == "night" else 0.3,
+        proposals.from_ink: 1 if taken.kind == "print" else 0.15,
+        proposals.from_slope: 1,
+        proposals.from_rings: 0.8 if is_round else 0.25,
+        lambda: proposals.from_track(taken.kind == "turning"): 1 if taken.kind == "turning" else 0.55,
+        lambda: proposals.from_track(True, is_far=True): 1,
+        lambda: proposals.like_free("disk", 0.25) + proposals.like_free("motion", 0.25): 0.6,
+    }
+    found = [candidate for source, share in sources.items() if random.random() < share for candidate in source()]
+    best = scorer.best([proposals.free, *found])
+    if random.random() < 0.5:
+        best = scorer.best([best, *proposals.finished(best)])
+        scorer.best([best, *(proposals.completed(best) if random.random() < 0.6 else [])])
+    if taken.kind in BLURRED and taken.kind != "turning":
+        for gamma in proposals.gammas:
+            scorer.forecast(Candidate("given", CameraPath.of(taken.kernel_at(np.zeros(2))).pruned(0.002), gamma))
+    return scorer.rows
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("photos", type=Path, help="a folder of clean, lossless photos")
+    parser.add_argument("photos", type=Path, help="a folder of lossless photos and of cameras' own JPEGs")
     parser.add_argument("trials", type=Path, help="gets one line of JSON for each shot")
     parser.add_argument("--shots", type=int, required=True)
     parser.add_argument("--seed", type=int, default=0, help="give each core its own, and its own file")
     options = parser.parse_args()
-    scenes, shares = Scenes(options.photos, options.seed), np.array(list(KINDS.values()))
-    with options.trials.open("a") as file:
+    scenes = [Scenes(photos_in(options.photos, kind, "fit"), options.seed) for kind in (LOSSLESS, CAMERA)]
+    with options.trials.open("a") as file, thread_limit(1):
         for number in range(len(options.trials.read_text().splitlines()), options.shots):
             random = np.random.default_rng([options.seed, number])
-            taken = shot(scenes, random, random.choice(list(KINDS), p=shares / shares.sum()), int(random.choice(SIDES)))
-            print(json.dumps({"kind": taken.kind, "gamma": taken.gamma, "rows": rows_of(taken)}), file=file, flush=True)
+            kind = any_kind(random)
+            taken = shot(scene_for(kind, *scenes, random, int(random.choice(SIDES))), random, kind)
+            print(
+                json.dumps({"kind": kind, "gamma": taken.gamma, "rows": rows_of(taken, random)}), file=file, flush=True
+            )
 
 
 if __name__ == "__main__":

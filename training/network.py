@@ -1,4 +1,4 @@
-"""The two networks. Both are U-Nets without biases, so that scaling the input scales the answer."""
+"""The networks that see pictures. All are U-Nets without biases, so that scaling the input scales the answer."""
 
 import torch
 from torch import Tensor, nn
@@ -135,3 +135,40 @@ class Critic(UNet):
         sizes = F.pixel_shuffle(self.threshold(fine), 2), self.unrest(middle)
         sharp = trial + 0.25 * F.pixel_shuffle(self.tail(fine), 2)
         return sharp, merit, *(size.square().sum(1, keepdim=True) for size in sizes)
+
+
+class Blender(UNet):
+    """A grey photo, its restoration under a kernel of some relative error, and that error give the share and the
+    correction of  photo + share · (restored + correction − photo).
+
+    The correction takes back some of the fine and the middle part of the change, and adds a little of its own.
+    It costs 8,000 multiply-adds a pixel.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(16, 32, 64, draws=False)
+        self.head = nn.Conv2d(2, 16, 4, stride=2, bias=False)
+        self.tones = nn.Conv2d(2, 32, 1, bias=False)
+        self.tail = nn.Conv2d(16, 4, 3, padding=1, bias=False)
+        self.merit = nn.Sequential(
+            nn.Conv2d(34, 24, 3, padding=2, dilation=2), nn.ReLU(), nn.Conv2d(24, 3, 3, padding=1)
+        )
+        for layer in self.tones, self.tail:
+            nn.init.zeros_(layer.weight)
+        self.merit[-1].bias.data[:] = torch.tensor([1.0, -2, -2])  # it starts near the restoration
+
+    def forward(self, photo: Tensor, restored: Tensor, error: Tensor) -> tuple[Tensor, Tensor]:
+        change, brightness = restored - photo, F.avg_pool2d(photo, 4)
+        blind_to_brightness = 4 * (self.head.weight - self.head.weight.mean((2, 3), keepdim=True))
+        fine = F.conv2d(
+            F.pad(torch.cat([photo, 2 * change], 1), (1, 1, 1, 1), "replicate"), blind_to_brightness, stride=2
+        )
+        error = error.expand_as(brightness)
+        fine, middle = self.features(fine, tones=self.tones(0.2 * torch.cat([brightness - 0.5, error], 1)))
+        size = (middle.square().mean(1, keepdim=True) + 1e-8).sqrt()
+        odds = self.merit(torch.cat([middle / size, size.log() / 2 + 1, 4 * error - 1], 1))
+        share, fine_loss, middle_loss = F.interpolate(odds.sigmoid(), scale_factor=4.0, mode="bilinear").split(1, 1)
+        smooth = F.avg_pool2d(F.pad(change, (1, 1, 1, 1), "replicate"), 3, 1)
+        broad = F.avg_pool2d(F.pad(smooth, (3, 3, 3, 3), "replicate"), 7, 1)
+        own = 0.25 * F.pixel_shuffle(self.tail(fine), 2)
+        return share, own - fine_loss * (change - smooth) - middle_loss * (smooth - broad)

@@ -1,4 +1,4 @@
-"""Clean pictures to learn from: the photos of a folder, and print and drawings that are made here."""
+"""Clean pictures to learn from: photos, and print and drawings that are made here."""
 
 from pathlib import Path
 
@@ -61,9 +61,9 @@ def drawing(random: Generator, side: int = 512) -> Image.Image:
 class Scenes:
     """Random crops, turned, rescaled and recoloured, so that a few dozen photos go a long way."""
 
-    def __init__(self, folder: Path, seed: int) -> None:
+    def __init__(self, files: list[Path], seed: int) -> None:
         random = np.random.default_rng(seed)
-        self.photos = [Image.open(file).convert("RGB") for file in sorted(folder.iterdir())]
+        self.photos = [Image.open(file).convert("RGB") for file in files]
         self.made = [make(random) for make in (page, page, drawing) for _ in range(25)]
 
     def crop(self, random: Generator, side: int, zoom: float = 1) -> np.ndarray:

@@ -9,6 +9,7 @@ from fitting_loop import arguments, squared_errors, train
 from kernel_fit import cartoon, refitted, slopes, unlikeness
 from network import Critic
 from numpy.random import Generator
+from photos import LOSSLESS, photos_in
 from scenes import LUMA, Scenes
 from scipy import fft
 from sensor import GAMMA, compressed, log_uniform, smoothed
@@ -97,7 +98,7 @@ def next_kernels(shots: list[Shot], photo: Tensor, sharp: Tensor, threshold: Ten
 def main() -> None:
     options = arguments(__doc__).parse_args()
     scenes, critic, random = (
-        Scenes(options.photos, options.seed),
+        Scenes(photos_in(options.photos, LOSSLESS), options.seed),
         Critic(),
         np.random.default_rng([options.seed, options.steps]),
     )

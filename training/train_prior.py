@@ -10,6 +10,7 @@ from iterates import Class, deblurring, inpainting
 from lessons import Lesson, camera_noise, compression, white_noise
 from network import FILLED, KINDS, WHITE, Prior
 from numpy.random import Generator
+from photos import LOSSLESS, photos_in
 from scenes import Scenes
 from torch import Tensor
 
@@ -35,7 +36,10 @@ def main() -> None:
     parser.add_argument("--large", action="store_true", help="train the prior for small pictures")
     parser.add_argument("--start", type=Path, help="an exported prior, of this size or smaller, to start from")
     options = parser.parse_args()
-    scenes, random = Scenes(options.photos, options.seed), np.random.default_rng([options.seed, options.steps])
+    scenes, random = (
+        Scenes(photos_in(options.photos, LOSSLESS), options.seed),
+        np.random.default_rng([options.seed, options.steps]),
+    )
     prior = Prior(options.large)
     if options.start:
         start_from(options.start, prior)

@@ -56,7 +56,7 @@ class Fingerprint(NamedTuple):
 
 @dataclass
 class Record:
-    """`results` holds the findings for each page or volume. `kernel` and the `views` are pictures, as data URLs."""
+    """`results` holds the findings for each page or volume. `kernel`, `kept` and the `views` are data URLs."""
 
     name: str
     status: Literal["done", "skipped", "failed"] = "done"
@@ -70,6 +70,7 @@ class Record:
     fingerprints: dict[str, Fingerprint] = field(default_factory=dict)
     is_too_large: bool = False
     score: Score | None = None
+    kept: str | None = None
 
     @classmethod
     def failure(cls, item: Item, error: str | BaseException) -> Self:

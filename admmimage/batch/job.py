@@ -47,9 +47,10 @@ class Job:
 
     @property
     def files(self) -> dict[str, Path]:
-        """The keywords that name a file: a kernel, or a network."""
+        """The keywords that name a file: a kernel, a network, or the mask of a region."""
         prior = self.keywords.get("prior")
         named = {"psf": self.keywords.get("psf"), "prior": prior if str(prior).lower().endswith(".onnx") else None}
+        named["region"] = region if isinstance(region := self.keywords.get("region"), str) else None
         return {keyword: Path(name) for keyword, name in named.items() if name and os.path.isfile(name)}
 
 

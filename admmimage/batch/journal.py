@@ -15,7 +15,7 @@ from .items import Fingerprint, Item, Record
 from .job import Job
 
 NAME, FORMAT = ".admmimage-journal.jsonl", 1
-_KEPT = ("name", "summary", "notes", "seconds", "results", "kernel", "views")
+_KEPT = ("name", "summary", "notes", "seconds", "results", "kernel", "views", "kept")
 _UNSTATED_VERSION = "0"  # the first release wrote none
 _VIEWS, _NO_VIEWS = re.compile(rb'"views": \[\{[^\]\n]*\]?'), b'"views": []'
 
@@ -99,6 +99,7 @@ class Journal:
         if entry["format"] > FORMAT:
             cause = f"it has format {entry['format']}, from a newer admmimage; upgrade, or delete it to start again"
             raise file_error("resume from", self._path, cause)
+        entry.setdefault("kept", None)  # a release may not have written it
         record = Record(status="skipped", **{key: entry[key] for key in _KEPT})
         record.fingerprints = {role: Fingerprint(**fields) for role, fields in entry["files"].items()}
         self._earlier[record.name] = entry["settings"], record

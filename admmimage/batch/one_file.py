@@ -16,7 +16,7 @@ from ..tasks import Choice, Restoration, figure_of, kernel_chart
 from ..tasks.inputs import type_range
 from .items import Fingerprint, Item, Record
 from .job import Job, Outcome, run_job
-from .report import kernel_picture, views
+from .report import kernel_picture, map_picture, views
 
 
 def process(job: Job, item: Item, side: int | None) -> Record:
@@ -75,6 +75,7 @@ def _described(item: Item, outcome: Outcome) -> Record:
         first, count = outcome.results[0], len(outcome.results)
         record.summary = f"{first}" + (f" (the first of {count} pages or volumes)" if count > 1 else "")
         record.kernel = kernel_picture(kernel_chart(first.psf, first.kernels))
+        record.kept = map_picture(first.kept_map)
     return record
 
 

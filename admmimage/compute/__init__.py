@@ -24,6 +24,7 @@ from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer
 from .jit import is_cached, kernel, on_first_compilation
 from .progress import is_watched, stage, watched
 from .residents import Builder, Residents
+from .resizing import resized
 from .threads import core_count, over_slabs, run_all, slabs, thread_count, thread_limit
 from .tones import CAMERA_GAMMA, to_light, to_stored
 
@@ -55,6 +56,7 @@ __all__ = [
     "open_client",
     "over_slabs",
     "precision",
+    "resized",
     "run_all",
     "slabs",
     "squared_norm",

@@ -1,7 +1,7 @@
-"""Noise, blur and weight, from the image itself.
+"""Noise and weight, from the image itself.
 
 This level offers the weight, what was never blurred, star fields, and the crops and fills to measure on. The rest is in
-`noise`, `shake` and `blur`.
+`noise`.
 Images here are floats of shape (channels, *spatial), scaled to [0, 1], with NaN where a pixel is missing.
 """
 

@@ -32,7 +32,11 @@ from .formats import (
 )
 from .guards import TooLarge as TooLarge, opened as opened
 from .in_memory import picture_of_array as picture_of_array, picture_of_pillow as picture_of_pillow
-from .metadata import no_data_value as no_data_value, without_old_pictures as without_old_pictures
+from .metadata import (
+    exposure_of as exposure_of,
+    no_data_value as no_data_value,
+    without_old_pictures as without_old_pictures,
+)
 from .ome import as_ome as as_ome, is_ome_name as is_ome_name, with_ome_settings as with_ome_settings
 from .picture import Page, Picture
 from .samples import rgb_of_cmyk as rgb_of_cmyk

@@ -1,9 +1,11 @@
-"""The two small networks that ship with the package, and the runtime that also takes a user's own.
+"""The small networks that ship with the package, and the runtime that also takes a user's own.
 
-`Prior` is a denoiser that stands in for a prox. `critique` finds the sharp scene in a trial restoration.
+`Prior` is a denoiser that stands in for a prox. `critique` finds the sharp scene in a trial restoration,
+and `blend` keeps the photo where a kernel was wrong.
 The recipe for their weights is in the repository's `training` folder.
 """
 
+from .blender import blend
 from .critic import Critique, critique
 from .foreign import ForeignNetwork, is_module
 from .prior import Kind, Prior, follows_our_contract, is_network, load_prior, network_for
@@ -15,6 +17,7 @@ __all__ = [
     "ForeignNetwork",
     "Kind",
     "Prior",
+    "blend",
     "critique",
     "follows_our_contract",
     "is_module",

@@ -4,7 +4,7 @@ An image goes down once: `inputs`, `plan` (which consults `judging`), `methods` 
 Clips go to `video`.
 """
 
-from ..estimate.blur import BlurEstimate
+from ..blind import BlurEstimate
 from .deblurring import deblur, estimate_psf
 from .degrading import degrade, degraded_pages
 from .denoising import denoise

@@ -12,14 +12,16 @@ from ..warning_types import LossWarning, warn
 from .inputs import Part, Settings, Source, is_lazy
 from .outputs import Piece, Provenance, Restoration, place
 from .plan import Layout, Plan
-from .tiles import Facts
+from .tiles import MAP_STEP, Facts, kept_map
 
 _WORST_FIRST = "callback", "max_iter", "steps", "tolerance"
+_MOSTLY, _DOUBTFUL = 0.5, 0.7  # a share of the frame, and a confidence
 
 
 def restoration_of(restored: Any, pixels: Any, plan: Plan, facts: Sequence[Facts]) -> Restoration:
     """Of one part, from the facts of its tiles."""
     slowest, values = max(facts, key=lambda fact: fact.iterations), {name: c.value for name, c in plan.choices.items()}
+    kept = kept_map(facts, plan.units.grid.spatial)
     return Restoration(
         image=restored,
         psf=plan.model.psf,
@@ -41,7 +43,13 @@ def restoration_of(restored: Any, pixels: Any, plan: Plan, facts: Sequence[Facts
         tidy=plan.tidied,
         stopped=min((fact.stopped for fact in facts), key=_WORST_FIRST.index),
         choices=plan.choices,
+        kept=_mostly_kept(kept),
+        kept_map=kept,
     )
+
+
+def _mostly_kept(kept: Array | None) -> float | None:
+    return None if kept is None else float(np.mean(kept > 0.5))
 
 
 def merged(results: Sequence[Restoration], **fields: Any) -> Restoration:
@@ -78,14 +86,21 @@ class Assembly:
         if not is_lazy(pixels):
             if plan.blanks.are_kept and (blanks := plan.blanks.marks(source.pixels)) is not None and blanks.any():
                 piece = replace(piece, blanks=blanks, fills=pixels[blanks])
+            if part.region:
+                part.region.fade(pixels, source)
             plan.blanks.put_back(pixels, source)
             self._clipped += _clipped_peaks(pixels, source.pixels, plan)
+        if result.kept is not None and (result.kept > _MOSTLY or plan.blur.confidence < _DOUBTFUL):
+            warn("the result is doubtful, since the blur was not found well: compare it with the photo")
+        if part.region:
+            kept = part.region.kept_map(result.kept_map, MAP_STEP)
+            result = replace(result, kept=_mostly_kept(kept), kept_map=kept)
         if plan.choices["offsets"].value and not part.within:
             result = replace(result, before=part.whole_of(self._given.pixels))
         if source.hidden is not None:
             hidden = np.count_nonzero(source.hidden) / source.hidden.size
             result = replace(result, holes=max(round((result.holes - hidden) * pixels.size), 0) / pixels.size)
-        if part.index == () and not part.within:
+        if part.index == () and not part.within and not part.region:
             self._restored = pixels
         else:
             if self._restored is None:

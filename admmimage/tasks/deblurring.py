@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import DTypeLike
 
 from .. import checks
-from ..estimate.blur import FAMILIES, BlurEstimate
+from ..blind import FAMILIES, BlurEstimate
 from ..operators import ChannelAxis
 from ..solvers import Callback
 from .inputs import STARS, Interval, Settings
@@ -38,6 +38,7 @@ def deblur(
     strength: float = 1,
     tidy: bool | str = "auto",
     axes: str | None = None,
+    region: Any = None,
 ) -> Restoration:
     """Undo a blur, and the noise and holes that came with it. The model is
 
@@ -66,6 +67,8 @@ def deblur(
         boundary: "open" if the scene goes on past the frame, "periodic" if it wraps around, or "reflect" if it is
             mirrored about the edge. "auto" is "open" unless the blur is seen to wrap around.
         mask: Nonzero where a pixel is missing: an array, or a file. NaN is always missing.
+        region: (x, y, width, height) in pixels from the top left, or a mask that is nonzero there. The blur is found
+            and undone only there, with a soft edge.
         data_range: The values of black and white. By default an integer type's range, or (0, 1) for floats within it.
         bounds: Limits (low, high) on the result. "auto" is `data_range`; None is no limit.
         dtype: The result's type. Values keep their scale.
@@ -113,6 +116,7 @@ def deblur(
         callback=callback,
         tidy=tidy,
         axes=axes,
+        region=region,
     )
     return restore(image, mask, settings)
 
@@ -129,7 +133,7 @@ def estimate_psf(
 ) -> BlurEstimate:
     """The kernel k that `deblur` would use for b = k ∗ x + noise, with its family and a confidence from 0 to 1.
 
-    Each family offers its best kernel, and a judge compares trial restorations by those with doing nothing.
+    Several searches propose kernels, and a judge compares trial restorations by those with doing nothing.
 
     Args:
         image: The blurred signal, picture or volume.

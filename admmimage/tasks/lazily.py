@@ -76,6 +76,7 @@ def _is_empty(source: Source) -> bool:
 def _restored_tile(plan: Plan, source: Source, tile: Tile) -> Restoration:
     plan = plan.admitting(extremes(source.pixels, source.missing))
     core, facts = Recipe(plan).restore_tile(source.pixels, source.missing, tile, None, (0, 1))
+    facts = replace(facts, kept=None)  # a chunk has no map of the whole
     return restoration_of(with_light(core, [facts], plan) if plan.keeps_light else core, core, plan, [facts])
 
 

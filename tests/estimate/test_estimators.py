@@ -4,9 +4,9 @@ from scenes import damaged, photo, planes
 from scipy import ndimage
 
 from admmimage import psf
+from admmimage.blind import coloured_noise_level
 from admmimage.compute.compiled import smooth
 from admmimage.estimate import filled
-from admmimage.estimate.blur import coloured_noise_level
 from admmimage.estimate.noise import Impulses, find_spikes, white_noise_level
 
 

@@ -1,7 +1,7 @@
 """Accounts of a run: a page with previews for people, and JSON for scripts."""
 
 from .page import as_page, is_account
-from .previews import kernel_picture, preview_side, views
+from .previews import kernel_picture, map_picture, preview_side, views
 from .summary import Untouched, as_json, passed_over_count, tally
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "as_page",
     "is_account",
     "kernel_picture",
+    "map_picture",
     "passed_over_count",
     "preview_side",
     "tally",

@@ -12,7 +12,7 @@ from ..items import Record
 from ..job import Job
 from ..text import printable
 from .summary import Untouched, tally
-from .template import COMPARISON, KERNEL, PAGE, SCRIPT, STYLE
+from .template import CHART, COMPARISON, PAGE, SCRIPT, STYLE
 
 _NARROWEST = 240  # pixels: room for the slider and its caption
 
@@ -44,8 +44,9 @@ def _article(record: Record) -> str:
             for name, value in facts.items()
             if value not in (None, "") and name != "choices"
         )
-        kernel = KERNEL.format(_text(record.kernel)) if record.kernel else ""
-        parts.append(f'<div class="row">{"".join(map(_comparison, record.views))}{kernel}<dl>{rows}</dl></div>')
+        pictures = {"Kernel": record.kernel, "Left as it was (white)": record.kept}
+        charts = "".join(CHART.format(title, _text(url)) for title, url in pictures.items() if url)
+        parts.append(f'<div class="row">{"".join(map(_comparison, record.views))}{charts}<dl>{rows}</dl></div>')
     return f'<article class="{record.status}">{"".join(parts)}</article>'
 
 

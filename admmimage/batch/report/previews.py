@@ -40,6 +40,12 @@ def kernel_picture(kernel: Array) -> str | None:
     return _data_url(_image(viewable(kernel, Grid(kernel.shape, None), (0, kernel.max()), _KERNEL_SIDE)), "png")
 
 
+def map_picture(shares: Array | None) -> str | None:
+    if shares is None:
+        return None
+    return _data_url(_image(viewable(shares, Grid(shares.shape, None), (0, 1), _KERNEL_SIDE // 2)), "jpeg")
+
+
 def _first_page(path: Path, job: Job, side: int) -> tuple[Array, Array | None, bool]:
     """The page thinned out, its middle at full size if it is large, and whether its values are amounts of ink."""
     page = io.read(path, job.max_pixels).pages[0]

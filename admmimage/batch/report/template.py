@@ -66,4 +66,4 @@ COMPARISON = """<figure class="compare" style="width: {shown}px"><div class="pai
 <input type="range" aria-label="Divide before from after"></div>\
 <figcaption><span>Before</span><span>{title}</span><span>After</span></figcaption></figure>"""
 
-KERNEL = """<figure class="kernel"><img alt="Kernel" loading="lazy" src="{}"><figcaption>Kernel</figcaption></figure>"""
+CHART = """<figure class="kernel"><img alt="{0}" loading="lazy" src="{1}"><figcaption>{0}</figcaption></figure>"""

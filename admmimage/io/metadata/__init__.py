@@ -6,6 +6,7 @@ in `left_out`. A writer names the kinds that it carries, and `lost_metadata` nam
 
 from .embedded import holds_picture
 from .exif import EXIF_DIRECTORY, ExifBlock
+from .exposure import exposure_of
 from .inventory import lost_metadata, pixel_aspect
 from .old_pictures import without_old_pictures
 from .photoshop import iptc_resource, with_resources
@@ -31,6 +32,7 @@ __all__ = [
     "SOFTWARE",
     "ExifBlock",
     "exif_with_subject_turned",
+    "exposure_of",
     "holds_picture",
     "in_other_order",
     "iptc_resource",

@@ -16,10 +16,7 @@ from .penalties import data_scale, first_penalties, gain, has_holes
 _GROWTH = 1.3  # of ρ in an iteration
 _FIRST_SIGMA, _LAST_SIGMA = 0.4, 0.03  # shares of the data's spread
 _LAST_SIGMA_WITH_GAPS = 0.05  # the best of those tried on tomography, MRI and super-resolution
-_SHORT_SIGMAS = (
-    0.8,
-    0.09,
-)  # the first and the last of a short run; the best for the network in eight steps of deblurring
+_SHORT_SIGMAS = 0.8, 0.05  # of a short run; the best for the network in eight steps, under a Gaussian and a streak
 _SOFTEST = 0.03  # the first ρ is at most this share of the data term's, or the data would never get in
 _DOUBLINGS = 10  # of ρ at the end, which bring the iterates to rest
 _FIXED_SHARE, _FIXED_STEPS = 0.5, 30  # for a denoiser that ignores σ; working values

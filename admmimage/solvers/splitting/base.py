@@ -125,6 +125,8 @@ class Splitting(Certified):
     def expect_steps(self, count: int) -> None:
         if self._schedule and count < len(self._schedule):
             self._schedule, self.max_iter = shortened(self._terms, self.x, self._schedule, count), count
+            if self.relaxation == RELAXATION:  # under so steep a schedule, relaxed steps swing
+                self.relaxation = 1.0
             self._follow_schedule()
 
     def _follow_schedule(self) -> None:

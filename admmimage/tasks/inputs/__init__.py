@@ -1,6 +1,6 @@
 """What the user gave, checked and in plain forms: settings, pixels and their units, masks and kernels."""
 
-from .given import Given
+from .given import Given, mask_of
 from .grey import copies_of_grey
 from .kernels import (
     STARS,
@@ -15,6 +15,7 @@ from .kernels import (
 from .masks import equal_to, missing_pixels, random_mask
 from .parts import Part, colour_axis, stated_range
 from .progress import with_progress
+from .regions import Region, marked_by
 from .settings import Settings
 from .source import Source, Window, is_lazy
 from .survey import Survey, pin_depths
@@ -27,6 +28,7 @@ __all__ = [
     "Interval",
     "KernelOfFile",
     "Part",
+    "Region",
     "Settings",
     "Source",
     "Survey",
@@ -44,6 +46,8 @@ __all__ = [
     "is_lazy",
     "is_measured_from_image",
     "kernel_for",
+    "marked_by",
+    "mask_of",
     "missing_pixels",
     "nominal_range",
     "output_type",

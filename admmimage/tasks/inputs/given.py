@@ -54,10 +54,8 @@ class Given:
             return cls._of_picture(picture, mask, task == "inpaint" and mask is None)
         labelled = image if _is_instance(image, "xarray", "DataArray") else None
         pixels = _as_array(image if labelled is None else labelled.data)
-        if marks := _picture_of(mask):
-            pages = painted_pages(marks)
-            mask = pages[0] if len(pages) == 1 else np.stack(pages)
-        elif labelled is not None and _is_instance(mask, "xarray", "DataArray"):
+        mask = mask_of(mask)
+        if labelled is not None and _is_instance(mask, "xarray", "DataArray"):
             mask = mask.broadcast_like(labelled).transpose(*labelled.dims).data != 0
         return cls(pixels, mask, named_axes=None if labelled is None else _letters_of(labelled.dims), labelled=labelled)
 
@@ -99,6 +97,14 @@ class Given:
         shape = shape if stated and len(shape) == dimensions else pixels.shape
         mask, transparent = (_of_shape(marks, pixels.shape, shape) for marks in (self.mask, self.transparent))
         return replace(self, pixels=pixels.reshape(shape), mask=mask, transparent=transparent)
+
+
+def mask_of(mask: Any) -> Any:
+    """As an array, if it is a file or a picture."""
+    if not (marks := _picture_of(mask)):
+        return mask
+    pages = painted_pages(marks)
+    return pages[0] if len(pages) == 1 else np.stack(pages)
 
 
 def _is_instance(thing: Any, module: str, name: str) -> bool:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ... import psf as kernels
+from ...blind import FAMILIES, BlurEstimate
 from ...compute import Array, Shape
-from ...estimate.blur import FAMILIES, BlurEstimate
 from ...io.kernels import is_field_file
 
 STARS = "stars"

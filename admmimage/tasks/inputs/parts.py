@@ -10,6 +10,7 @@ from ...compute import Array
 from ...operators import ChannelAxis, Grid
 from .given import Given
 from .masks import missing_pixels
+from .regions import Region
 from .source import Source
 
 
@@ -18,6 +19,7 @@ class Part:
     """`pixels[index]` is a page or a volume, whose colours lie along `channel_axis`. The part is `within` that.
 
     It shows the `dye` of this number, of so many `dyes`, and its metadata is that of a file's `page`.
+    With a `region`, it is only that much of it.
     """
 
     index: Any = ()
@@ -26,6 +28,7 @@ class Part:
     dye: int = 0
     dyes: int = 1
     page: int = 0
+    region: Region | None = None
 
     def whole_of(self, array: Any) -> Any:
         """Its page or volume of an array, or of an array of arrays. None if there is none."""
@@ -37,8 +40,19 @@ class Part:
             raise ValueError("its pages differ in size, so they are no volume")
         return np.stack([np.zeros_like(known[0]) if page is None else page for page in taken]) if known else None
 
+    def view_of(self, array: Any) -> Any:
+        """Its own pixels of an array like the image's."""
+        pixels = self.whole_of(array)[self.within]
+        if not self.region:
+            return pixels
+        grid = Grid.of(pixels.shape, None if self.within else self.channel_axis)
+        return pixels[Source(pixels, None, grid).index(self.region.window)]
+
     def source(self, given: Given) -> Source:
         """With the user's mask as `missing`, and what is transparent as `hidden`."""
+        return self.region.cut_from(self._uncut(given)) if self.region else self._uncut(given)
+
+    def _uncut(self, given: Given) -> Source:
         pixels = self.whole_of(given.pixels)
         grid = Grid.of(pixels.shape, self.channel_axis)
         missing, hidden = (missing_pixels(self.whole_of(marks), grid) for marks in (given.mask, given.transparent))

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ... import checks
 from ...solvers import Callback, Solver, method_for
 from ...solvers.splitting import Splitting
@@ -38,6 +40,7 @@ class Settings:
     strength: float = 1
     tidy: bool | str = "auto"
     axes: str | None = None
+    region: Any = None
 
     def __post_init__(self) -> None:
         checks.choice("noise", self.noise, NOISES)
@@ -49,6 +52,7 @@ class Settings:
         if not isinstance(self.tidy, bool) and not (isinstance(self.tidy, str) and self.tidy == "auto"):
             raise ValueError(f"tidy must be 'auto', True or False, not {self.tidy!r}")
         method_for(self.solver)
+        box_of(self.region)
         for name in ("noise_level", "tol"):
             if getattr(self, name) is not None:
                 checks.number(name, getattr(self, name), 0)
@@ -115,3 +119,13 @@ class Settings:
         return [
             checks.number("weight", weight, 0, checks.LARGEST_FACTOR) for weight in weights or [self.weight] * count
         ]
+
+
+def box_of(region: Any) -> tuple[int, ...] | None:
+    """(x, y, width, height), or None for a mask."""
+    if not isinstance(region, tuple | list | np.ndarray) or np.ndim(region) != 1:
+        return None
+    is_whole = all(isinstance(n, int | float | np.number) and float(n).is_integer() for n in region)
+    if len(region) != 4 or not is_whole or min(region[2:]) < 1:
+        raise ValueError(f"region must be a mask, or x, y, width and height in whole pixels, not {tuple(region)}")
+    return tuple(map(int, region))

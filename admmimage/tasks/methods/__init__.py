@@ -1,5 +1,6 @@
 """The methods that carry a plan out: "convex", "plug-and-play", "unrolled", "stars", and patches for large holes."""
 
+from .blending import blended
 from .camera import KernelField, Tones
 from .dispatch import solve_piece
 from .model import Model, Schedule, solve_model
@@ -13,6 +14,7 @@ __all__ = [
     "Model",
     "Schedule",
     "Tones",
+    "blended",
     "large_holes",
     "solve_model",
     "solve_piece",

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from ...blind import keeps_fine_detail
 from ...compute import Array
 from ...estimate import contrast
-from ...estimate.blur import keeps_fine_detail
 from ..inputs import Settings
 from ..priors import EDGES_AND_RAMPS, SLIDING_DCT
 from .model import Model, solve_model

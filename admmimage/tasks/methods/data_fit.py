@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...compute import Array, Shape, to_light, to_stored
+from ...compute import Array, to_light, to_stored
 from ...estimate import filled
 from ...functions import Function, Problem, SquaredL2
 from ...operators import Frame, Gradient, Operator, VaryingBlur
 from .engine import run
-from .safeguards import Safeguards, Trusted
 
 _NEARLY_WHITE = 0.95  # a network answers no more than white, so above this the light that the data gave is kept
 _LAMP = 1.3  # times white: more than the ringing of an ordinary highlight
@@ -27,7 +26,7 @@ class DataFit:
     `fitted` is the argmin of that + ‖x − v‖² / (2 step), found by the engine. With no v to go by, it asks for small
     gradients instead. M drops what is missing, and all that a lamp's glare falls on: no kernel is
     exact enough to take a lamp's streak away (Whyte and others, 2014). Values above `white` are lower bounds.
-    `effort` is a factor on the iterations, and `doubt` holds the kernel's relative error and its extent.
+    `effort` is a factor on the iterations.
     """
 
     def __init__(
@@ -40,20 +39,12 @@ class DataFit:
         white: float,
         solver: Any = "admm",
         effort: float = 1,
-        doubt: tuple[float, Shape] | None = None,
     ) -> None:
         self._blur, self._frame, self._gamma, self._level, self._solver = blur, frame, gamma, level, solver
         self._data = frame.observed(to_light(photo, gamma))
         self._saturation = -math.inf, float(to_light(np.array(white), gamma))
         self._seen = max(float(np.mean(~np.isnan(photo))), 0.02)
         self.filled, self._effort = filled(photo), effort
-        self._guards = doubt and self._safeguards(*doubt)
-
-    def _safeguards(self, share: float, extent: Shape) -> Safeguards:
-        light = to_light(self.filled, self._gamma)
-        guards = Safeguards.of(light, extent, share, self._level, has_shoulder=self._gamma > 1)
-        margins = [(0, wide - side) for wide, side in zip((1, *self._frame.shape[1:]), guards.trust.shape, strict=True)]
-        return guards._replace(trust=np.pad(guards.trust, margins))
 
     def light_of(self, picture: Array) -> Array:
         """On the whole frame."""
@@ -80,14 +71,9 @@ class DataFit:
             pull = SquaredL2(light)
         ease = min(1 / (step * _WEAK_PULL), 1) ** 0.25
         iterations = round(self._effort * iterations / ease)
-        squares = SquaredL2(data, saturation=self._saturation)
-        problem = (Trusted(squares, self._guards.trust) if self._guards else squares) @ self._blur + (1 / step) * pull
+        problem = SquaredL2(data, saturation=self._saturation) @ self._blur + (1 / step) * pull
         tuning: dict[str, Any] = {"rho": _PENALTY * self._seen * ease, "relaxation": _RELAXATION, "adapt": False}
         if isinstance(self._blur, VaryingBlur):  # its iterations are dear, but with ρ = 1 the first one fits the data
             target = np.where(np.isnan(data), self._blur(light), data)
             tuning, iterations = tuning | {"rho": 1, "z0": [target, None]}, 1 if self._seen > 0.9 else 3
-        light = run(problem, self._solver, light, 0, iterations, **tuning).x
-        if self._guards:
-            picture = self._frame.cropped(light)
-            np.clip(picture, self._guards.least, self._guards.most, out=picture)
-        return light
+        return run(problem, self._solver, light, 0, iterations, **tuning).x

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ... import functions
-from ...compute import Array
+from ...compute import Array, resized
 from ...estimate.noise import CameraNoise, recompressed
 from ...learned import Kind, Prior
 
@@ -57,17 +57,10 @@ def denoised(image: Array, level: float, network: Prior, grain: CameraNoise | No
 def _coarse_correction(image: Array, clean: Array, level: float, network: Prior) -> Array:
     """A camera's grain is nearly white at half the size, and its blotches of colour show only at a quarter."""
     half, quarter = (tuple(side // factor for side in image.shape[1:]) for factor in (2, 4))
-    small = _resized(clean, half)
-    change = _HALF_SCALE_SAY * (network(_resized(image, half), _HALF_SCALE_NOISE * level) - small)
+    small = resized(clean, half)
+    change = _HALF_SCALE_SAY * (network(resized(image, half), _HALF_SCALE_NOISE * level) - small)
     if len(image) == 3:
-        tiny = _resized(small + change, quarter)
+        tiny = resized(small + change, quarter)
         blotches = tiny - network(tiny, _BLOTCHES * level, Kind.CAMERA)
-        change -= _resized(blotches - blotches.mean(axis=0), half)
-    return _resized(change, image.shape[1:])
-
-
-def _resized(planes: Array, shape: tuple[int, ...]) -> Array:
-    from PIL import Image
-
-    pictures = (Image.fromarray(np.ascontiguousarray(plane, np.float32)) for plane in planes)
-    return np.array([picture.resize((shape[1], shape[0]), Image.Resampling.BICUBIC) for picture in pictures])
+        change -= resized(blotches - blotches.mean(axis=0), half)
+    return resized(change, image.shape[1:])

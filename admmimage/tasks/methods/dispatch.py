@@ -43,7 +43,7 @@ _METHODS: dict[str, Callable[[Array, Model, Settings, Units], Solution]] = {
 
 def _at_half_size(values: Array, model: Model, settings: Settings, units: Units) -> Solution:
     small = halved(values)
-    stray = stray_detail(values, small, model.level) if model.psf.size == 1 else np.float32(0)
+    stray = stray_detail(values, small, model.level)
 
     def whole(x: Array) -> Array:
         return doubled(x, values.shape) + stray

@@ -52,7 +52,7 @@ class Model:
     light: float = 1.0
     white: float = math.inf  # data above it are only lower bounds
     field: KernelField | None = None  # if the kernel varies; `psf` is then the one at the centre
-    doubt: float = 0.0  # the share of the local contrast that a path's error may put in the data
+    relative_kernel_error: float = 0.0  # of a camera's kernel that was found
     tones: Tones = dataclasses.field(default_factory=Tones)
     grain: CameraNoise | None = None  # if the noise is not white
     views: int = 1  # mirror images over which a network's answer is averaged
@@ -79,6 +79,11 @@ class Model:
     def is_wiener_started(self) -> bool:
         """Outliers hide the image, but not its blurred version, which a Wiener filter then sharpens."""
         return self.fidelity == "outliers" and self.psf.size > 1
+
+    @property
+    def is_blended(self) -> bool:
+        """Whether the photo is kept where the kernel proves wrong."""
+        return self.method == "unrolled" and self.relative_kernel_error > 0
 
     @property
     def kernel_shape(self) -> Shape:

@@ -12,9 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...blind import keeps_fine_detail
 from ...compute import Array, norm, to_light, to_stored
 from ...estimate import filled, level_for_weight
-from ...estimate.blur import extent_of, keeps_fine_detail
 from ...learned import Kind, Prior, load_prior
 from ...solvers import Residuals, Solution, Solver, ratio, run
 from ..inputs import Settings
@@ -134,12 +134,11 @@ def _deblurred(
     if math.isfinite(white):
         grey = model.frame((1, *photo.shape[1:]))
         photo, lamps = cut_out_lamps(photo, model.blur(grey), grey, tones.gamma, max(model.kernel_shape) // 2)
-    doubt = (model.doubt, extent_of(model.psf)) if model.doubt else None
-    data = DataFit(photo, model.blur(frame), frame, tones.gamma, level, white, settings.solver, schedule.effort, doubt)
+    data = DataFit(photo, model.blur(frame), frame, tones.gamma, level, white, settings.solver, schedule.effort)
 
     def restored(x: Array) -> Array:
         if start is not None and keeps_fine_detail(model.psf):
-            x = x + _CLASSIC_BLEND[bool(model.doubt)] * (start - x)
+            x = x + _CLASSIC_BLEND[bool(model.relative_kernel_error)] * (start - x)
         return tones.from_shown(x if lamps is None else to_stored(to_light(x, tones.gamma) + lamps, tones.gamma))
 
     return _Deblurring(data, start, network, level, schedule.spread).solution(schedule.steps, settings, restored)

@@ -63,7 +63,7 @@ class Provenance:
         """NaN where there are no data."""
         residual = blank_like(self.given.pixels, np.nan)
         for piece in self.pieces:
-            source, restored = piece.part.source(self.given), piece.part.whole_of(self.restored)[piece.part.within]
+            source, restored = piece.part.source(self.given), piece.part.view_of(self.restored)
             grid, dtype = source.grid, precision(source.pixels.dtype)
             scene = np.nan_to_num(grid.channels_first(np.asarray(restored, dtype)), posinf=0, neginf=0)
             if piece.blanks is not None:
@@ -87,8 +87,10 @@ def blank_like(pixels: Any, value: float) -> Array:
 
 
 def place(whole: Array, part: Part, pixels: Array) -> None:
-    """The inverse of `part.whole_of(whole)[part.within]`."""
-    if whole.dtype == object and not isinstance(part.index, int):
+    """The inverse of `part.view_of(whole)`."""
+    if part.region:
+        part.view_of(whole)[...] = pixels
+    elif whole.dtype == object and not isinstance(part.index, int):
         for page, plane in zip(whole[part.index], pixels, strict=True):
             page[part.within[1:]] = plane
     elif isinstance(part.index, list):

@@ -52,7 +52,7 @@ def summary_figure(
     before: Array,
     after: Array,
     grid: Grid,
-    psf: Array,
+    charts: dict[str, Array | None],
     history: History,
     caption: str,
     path: str | os.PathLike[str] | None,
@@ -70,8 +70,7 @@ def summary_figure(
         "Before": viewable(before, grid, limits, is_ink=is_ink),
         "After": viewable(after, grid, limits, is_ink=is_ink),
     }
-    if psf.size > 1:
-        pictures["Kernel"] = viewable(psf, Grid(psf.shape, None), (0, psf.max()))
+    pictures |= {title: viewable(x, Grid(x.shape, None), (0, 1)) for title, x in charts.items() if x is not None}
     # A line needs two points, and a logarithmic axis has no zero.
     residuals = {name: history[name] for name in ("primal", "dual") if (history[name] > 0).sum() > 1}
     small = [*list(pictures)[2:], *(["Residuals"] if residuals else [])]

@@ -52,6 +52,9 @@ class Restoration:
         kernels: If the blur varies, the (rows, columns, height, width) that `VaryingBlur` takes; else None.
         tidy: What was done to a measured kernel, in words. It is empty if the kernel was used as given.
         stopped: Why the run ended: "tolerance", "steps" (a fixed number of them), "max_iter" or "callback".
+        kept: The fraction of the frame that was left mostly as it was, where a found kernel did not fit or outside a
+            region. None if all of it was restored alike.
+        kept_map: The photo's own share in the result, from 0 to 1, at every eighth pixel; or None.
         choices: A `Choice` for each decision, with its value, its source and the reason.
 
     >>> from admmimage import denoise
@@ -81,6 +84,8 @@ class Restoration:
     choices: dict[str, Choice] = field(default_factory=dict, repr=False)
     pages: tuple["Restoration", ...] = field(default=(), repr=False)  # one for each page or volume
     provenance: Provenance | None = field(default=None, repr=False)
+    kept: float | None = None
+    kept_map: Array | None = field(default=None, repr=False)
 
     @cached_property
     def residual(self) -> Any:
@@ -133,6 +138,7 @@ class Restoration:
         parts = [f"{words} ({self.blur})" if words else self.blur]
         parts += [f"tidied ({self.tidy})"] if self.tidy else []
         parts += [f"undone in linear light (gamma {self.gamma:g})"] if self.gamma != 1 else []
+        parts += [f"{self.kept:.0%} of the frame left as it was"] if self.kept is not None else []
         kind = _IMPULSES.get(self.noise or "", "hot or dead pixels") if self.iterations else "specks"
         parts += [f"{100 * self.impulses:.2g}% {kind}"] if self.impulses else []
         parts += [f"{100 * self.holes:.2g}% filled in"] if self.holes else []
@@ -149,7 +155,7 @@ class Restoration:
         return ", ".join(filter(None, [*parts, "" if self.iterations or self.impulses else "left unchanged"]))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """A Matplotlib figure of before, after, the kernel or kernels, and the convergence.
+        """A Matplotlib figure of before, after, the kernel or kernels, what was left as it was, and the convergence.
 
         Args:
             path: Where to save it, as .png, .pdf, .svg or .jpg. With None it is only returned.
@@ -166,4 +172,7 @@ def figure_of(
     """`result.plot(path)`. If the values are CMYK, `ink_range` holds no ink and full ink."""
     result = result.pages[0] if result.pages else result
     psf = kernel_chart(result.psf, result.kernels)
-    return summary_figure(result.before, result.image, result.grid, psf, result.history, str(result), path, ink_range)
+    charts = {"Kernel": psf / psf.max() if psf.size > 1 else None, "Left as it was (white)": result.kept_map}
+    return summary_figure(
+        result.before, result.image, result.grid, charts, result.history, str(result), path, ink_range
+    )

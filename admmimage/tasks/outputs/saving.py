@@ -89,7 +89,7 @@ def _with_blanks_filled(pixels: Any, provenance: Provenance) -> Any:
     pixels = copy.deepcopy(pixels)
     for piece in provenance.pieces:
         if piece.blanks is not None:
-            own = piece.part.whole_of(pixels)[piece.part.within]
+            own = piece.part.view_of(pixels)
             own[piece.blanks] = piece.fills
             place(pixels, piece.part, own)
     return pixels

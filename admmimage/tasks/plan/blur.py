@@ -5,18 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...blind import busiest_plane, chosen_blur, formula_kernels
+from ...blind import (
+    BlurEstimate,
+    Pyramid,
+    best_blur,
+    best_gamma,
+    busiest_plane,
+    chosen_blur,
+    formula_kernels,
+    is_searchable,
+    round_blur,
+)
 from ...compute import Array, Shape
 from ...estimate import Stars
-from ...estimate.blur import BlurEstimate, round_blur
 from ...estimate.noise import random_valued_impulses
-from ...estimate.shake import Pyramid
 from ..inputs import STARS, Settings, Window, given_blur, is_measured_from_image, kernel_for
-from ..judging import best_blur, best_gamma
 from ..methods import Model
 from ..outputs import Choice, as_given
 
-_SMALLEST_FOR_TRIALS = 64  # pixels a side
+_SMALLEST_FOR_FORMULAS = 64  # pixels a side
 _CEPSTRUM_SIDE = 256  # pixels, which shows kernels of up to a quarter of that
 
 
@@ -39,17 +46,18 @@ def blur_and_gamma(
     model: Model,
     settings: Settings,
     is_camera: bool,
+    exposure: float | None,
 ) -> BlurEstimate:
     """Finds whichever of the two is not known. `plain` gives a window, or the sample, without its impulses."""
     if known and known.gamma is not None and settings.gamma == "auto":
         return known
     gamma = float(settings.gamma) if settings.gamma != "auto" else None if is_camera else 1.0
-    if len(shape) != 2 or min(shape) < _SMALLEST_FOR_TRIALS or (known and (gamma or known.psf.size == 1)):
+    if not is_searchable(shape) or (known and (gamma or known.psf.size == 1)):
         return replace(known or round_blur(plain(None), settings.psf, model.spacing), gamma=gamma or 1.0)
     pyramid = Pyramid(shape, lambda window: model.tones.shown(plain(window)))
     if known:
         return replace(known, gamma=best_gamma(pyramid, known.psf, float(np.isnan(plain(None)).mean())))
-    return best_blur(pyramid, settings.psf, gamma, model.spacing, is_camera=is_camera)
+    return best_blur(pyramid, settings.psf, gamma, model.spacing, is_camera, exposure)
 
 
 def found_blur(
@@ -68,7 +76,7 @@ def found_blur(
 
 def may_have_formula(settings: Settings, shape: Shape, model: Model) -> bool:
     is_open = settings.psf is None and settings.gamma in ("auto", 1) and settings.noise not in ("camera", "poisson")
-    return is_open and len(shape) == 2 and min(shape) >= _SMALLEST_FOR_TRIALS and len(set(model.spacing)) == 1
+    return is_open and len(shape) == 2 and min(shape) >= _SMALLEST_FOR_FORMULAS and len(set(model.spacing)) == 1
 
 
 def blur_choice(blur: BlurEstimate, settings: Settings) -> Choice:

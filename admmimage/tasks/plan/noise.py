@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...blind import is_white
+from ...blind import coloured_noise_level, ends_flat, is_white
 from ...compute import Array, thinned
 from ...estimate import busiest_crops, grey_planes
-from ...estimate.blur import coloured_noise_level, ends_flat
 from ...estimate.noise import CameraNoise, grainy_noise_level, photon_noise, white_noise_level
 from ..inputs import Settings, Units
 from ..methods import Model

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...blind import NO_CREDIBLE_KERNEL, BlurEstimate, no_blur
 from ...compute import Array, Shape, precision
 from ...estimate import contrast, is_dither, never_blurred, without_bars
-from ...estimate.blur import BlurEstimate, no_blur
 from ...estimate.noise import Specks, is_bilevel
 from ...operators import checked_spacing
 from ...warning_types import warn
 from ..inputs import Given, Interval, Settings, Source, Survey, Units, Window, output_type
-from ..judging import NO_CREDIBLE_KERNEL
 from ..methods import KernelField, Model, Tones
 from ..outputs import Choice
 from .axes import Layout, stated_layout
@@ -29,10 +28,11 @@ from .noise import noise_choices, with_highlights, with_noise
 from .patches import choose_patch_width
 from .planes import with_planes_apart
 from .prior import classic_prior, first_priors, prior_choice, suited_to_scene
+from .region import region_choice, within_region
 from .stars import choose_star_field, find_stars
 from .subject import Subject, prepared
 from .unused import warn_of_unused
-from .weight import doubt_of, kernel_error, weight_choice, with_weights
+from .weight import kernel_noise, relative_kernel_error, weight_choice, with_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,7 @@ class Planned(NamedTuple):
 
 
 def choose_layout(given: Given, settings: Settings) -> Layout:
-    return with_planes_apart(stated_layout(given, settings), settings)
+    return within_region(with_planes_apart(stated_layout(given, settings), settings), settings)
 
 
 def make_plan(layout: Layout, settings: Settings) -> Iterator[Planned]:
@@ -143,12 +143,14 @@ def plan_for(subject: Subject, layout: Layout) -> Planned:
 
     def completed(model: Model) -> Model:
         model = replace(model, priors=model.priors or [classic_prior(model, settings)])
-        model = with_weights(model, len(values), units, settings, kernel_error(blur))
+        model = with_weights(model, len(values), units, settings, kernel_noise(blur))
         return with_method(model, values, shape, settings, is_large_photo=is_camera and subject.survey is not None)
 
     model, verdict = checked_noise(model, completed, values, units, settings)
     prior = prior_choice(model, settings, content)
     choices = {"axes": layout.choice, **subject.choices, "content": content, "stars": star_field}
+    if subject.first.region:
+        choices["region"] = region_choice(subject.first.region)
     if settings.task == "deblur":
         choices["psf"] = blur_choice(blur, settings)
         choices["gamma"] = gamma_choice(model.tones.gamma, settings, is_camera and blur.psf.size > 1)
@@ -193,7 +195,7 @@ def _damage(
         return without_outliers(window_of(window), model)[1] if has_outliers else window_of(window)
 
     def completed(known: BlurEstimate | None) -> BlurEstimate:
-        return blur_and_gamma(known, plain, shape, model, settings, is_camera)
+        return blur_and_gamma(known, plain, shape, model, settings, is_camera, subject.exposure)
 
     if known is None and may_have_formula(settings, shape, model):
         blur = found_blur(values, bool(cleaning.impulses), has_outliers, lambda: completed(None))
@@ -210,7 +212,7 @@ def _damage(
     if has_outliers:
         outliers, values = without_outliers(values, model)
         cleaning, model = replace(cleaning, outliers=outliers), replace(model, contrast=contrast(values) or 1.0)
-    model = replace(model, field=field, doubt=doubt_of(blur))
+    model = replace(model, field=field, relative_kernel_error=relative_kernel_error(blur))
     boundary = choose_boundary(model, settings, shape, window_of, subject.survey is not None)
     model = replace(model, boundary=boundary.value)
 

@@ -3,10 +3,9 @@
 import os
 from dataclasses import replace
 
-from ...blind import is_piecewise_constant
+from ...blind import is_piecewise_constant, keeps_fine_detail
 from ...compute import Array
 from ...estimate import spreads_in_depth
-from ...estimate.blur import keeps_fine_detail
 from ..inputs import Settings
 from ..methods import Model
 from ..outputs import Choice, as_given
@@ -25,7 +24,7 @@ def first_priors(settings: Settings, is_photo: bool, dimensions: int) -> list[Pr
 def suited_to_scene(model: Model, values: Array, settings: Settings) -> Model:
     """The network learned photos. Under a blur, total variation restores flat shapes better, by 1 to 11 dB."""
     is_open = settings.may_learn and model.priors == [LEARNED] and model.psf.size > 1 and model.fidelity == "squares"
-    is_plain = model.tones.gamma == 1 and not (model.grain or model.field or model.doubt)
+    is_plain = model.tones.gamma == 1 and not (model.grain or model.field or model.relative_kernel_error)
     if is_open and is_plain and is_piecewise_constant(values, model.psf, model.level):
         return replace(model, priors=[FLAT_SHAPES], is_piecewise_constant=True)
     return model

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...compute import Array
+from ...io import exposure_of
 from ..inputs import Given, Part, Settings, Source, Survey, Units, Window, copies_of_grey, extremes, is_lazy
 from ..outputs import Choice, as_given
 from .blanks import Blanks, choose_blanks
@@ -23,7 +24,7 @@ class Subject:
     """The `sample` is in the models' units. It is all of the `source` or its survey's mosaic, side by side with those
     of a few other `parts`. The source is that of the part `first`.
 
-    `settings` are the user's with the file's `hints` filled in.
+    `settings` are the user's with the file's `hints` filled in. `exposure` is as `io.exposure_of` gives it.
     """
 
     parts: list[Part]
@@ -36,6 +37,7 @@ class Subject:
     settings: Settings
     hints: dict[str, Any]
     choices: dict[str, Choice]
+    exposure: float | None = None
 
     @classmethod
     def of(cls, given: Given, parts: list[Part], asked: Settings) -> "Subject | None":
@@ -61,7 +63,8 @@ class Subject:
         samples = [units.to_model(*((s.mosaic, s.missing) if s else (o.pixels, o.missing))) for _, o, s in picked]
         sample = samples[0] if len(samples) == 1 else np.concatenate(samples, -1)
         choices = {"blanks": blanks_choice, "offsets": offsets, "data_range": _range_choice(units, own, asked, hints)}
-        return cls(parts, first, source, survey, sample, units, blanks, settings, hints, choices)
+        exposure = exposure_of(given.picture.pages[first.page]) if given.picture else None
+        return cls(parts, first, source, survey, sample, units, blanks, settings, hints, choices, exposure)
 
     @property
     def is_whole(self) -> bool:

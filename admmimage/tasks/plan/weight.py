@@ -3,47 +3,34 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
+from ...blind import BlurEstimate
 from ...compute import norm
 from ...estimate import weight_for_outliers, weight_for_photons, weight_for_squares
-from ...estimate.blur import BlurEstimate
 from ..inputs import Settings, Units
 from ..methods import ROUNDNESS, Model
 from ..outputs import Choice
 
-# Compromises between rings in real photos and detail in simulated shots.
-_LEAST_DOUBT = {"motion": 0.01, "shake": 0.02, "turning": 0.1}
-_MORE_DOUBT = (0.55, 0.8, 0.91, 0.96, 1), (0.2, 0.11, 0.09, 0.022, 0)  # by confidence
-_CONFIDENCES, _DOUBTFUL_ERROR = (0.85, 0.975), 0.06  # a path's error falls from this, over that range
-KERNEL_ERROR = {
-    "given": 0.004,
-    "average": 0.006,
-    "none": 0,
-    "stars": 0.008,
-    "gaussian": 0.008,
-    "disk": 0.006,
-    "motion": 0.03,
-    "shake": 0.02,
-    "turning": 0.045,
-}
+# Shares of the contrast, chosen on simulated shots: for each family, and for a path whose relative error is 1.
+_NOISE_OF_FAMILY = {"given": 0.004, "average": 0.006, "none": 0, "stars": 0.008, "gaussian": 0.008, "disk": 0.006}
+_LEAST_NOISE_OF_PATH, _NOISE_OF_PATH = 0.015, 0.1
+_WIDE = 5  # pixels, as a radius
 
 
-def kernel_error(blur: BlurEstimate) -> float:
+def relative_kernel_error(blur: BlurEstimate) -> float:
+    """From 0 to 1, for a camera's kernel that was found: what its confidence lacks. Else 0."""
+    is_from_search = blur.family in ("disk", "motion", "shake", "turning") and not blur.is_exact
+    return max(1 - blur.confidence, 0.01) if is_from_search else 0.0
+
+
+def kernel_noise(blur: BlurEstimate) -> float:
     """No blur is known exactly, least of all an estimated one, and its error acts as noise of this share of the
     contrast. A wide blur is further from any ideal shape, in pixels."""
-    radius = 1 / (math.sqrt(math.pi) * norm(blur.psf))
     is_as_given = blur.is_exact and blur.family != "gaussian"  # whose width the scene's own softness adds to
     family = "turning" if blur.kernels is not None else "given" if is_as_given else blur.family
-    if family == "shake":
-        return float(np.interp(blur.confidence, _CONFIDENCES, (_DOUBTFUL_ERROR, KERNEL_ERROR[family])))
-    return KERNEL_ERROR[family] * (max(radius / 5, 1) if family in ("gaussian", "disk") else 1)
-
-
-def doubt_of(blur: BlurEstimate) -> float:
-    """The less sure the judge was of a camera's path, the more gently it is undone."""
-    least = 0 if blur.is_exact else _LEAST_DOUBT.get(blur.family, 0)
-    return least and least + float(np.interp(blur.confidence, *_MORE_DOUBT))
+    if family not in _NOISE_OF_FAMILY:
+        return math.hypot(_LEAST_NOISE_OF_PATH, _NOISE_OF_PATH * (1 - blur.confidence))
+    radius = 1 / (math.sqrt(math.pi) * norm(blur.psf))
+    return _NOISE_OF_FAMILY[family] * (max(radius / _WIDE, 1) if family in ("gaussian", "disk") else 1)
 
 
 def weight_units(model: Model, units: Units) -> list[float]:

@@ -10,14 +10,18 @@ import numpy as np
 
 from ...compute import Array, thread_count, thread_limit
 from ...solvers import History, State
-from ..inputs import Tile, converted, pin_depths
-from ..methods import solve_piece
+from ..inputs import Tile, Window, converted, pin_depths
+from ..methods import blended, solve_piece
 from ..plan import Plan
+
+MAP_STEP = 8  # pixels
 
 
 @dataclass(frozen=True, eq=False)
 class Facts:
-    """`light` holds each channel's sums above the dark level, of the data and of the result; it is only for counts."""
+    """`light` holds each channel's sums above the dark level, of the data and of the result; it is only for counts.
+
+    `kept` is the photo's own share in the result, at every `MAP_STEP`th pixel of the picture within the `core`."""
 
     iterations: int
     converged: bool
@@ -26,6 +30,8 @@ class Facts:
     holes: int
     impulses: int
     light: Array
+    core: Window = ()
+    kept: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +72,11 @@ class Recipe:
         scene = values if overlay is None else np.where(overlay, np.nan, values)
         settings = replace(self.plan.settings, callback=self._callback(values.shape, place))
         solution = solve_piece(scene, model, settings, units)
-        x, is_cleaned, holes = solution.x[core], values is not given, np.isnan(given[core])
+        x, kept = solution.x, None
+        if model.is_blended:
+            x, share = blended(scene, x, model)
+            kept = 1 - share[tile.kept][tuple(slice(-part.start % MAP_STEP, None, MAP_STEP) for part in tile.core)]
+        x, is_cleaned, holes = x[core], values is not given, np.isnan(given[core])
         unseen = values[core] != given[core] if is_cleaned else holes  # NaN differs from everything
         restored = converted(units.from_model(x), self.dtype)
         infinite = 0
@@ -91,6 +101,8 @@ class Recipe:
             filled,
             replaced - filled - infinite,
             light,
+            tile.core,
+            kept,
         )
 
     def _put_back(self, restored: Array, pixels: Array, tile: Tile, kept: Array) -> None:
@@ -124,3 +136,13 @@ def with_light(image: Any, facts: Sequence[Facts], plan: Plan) -> Any:
     gain = np.divide(light[0], light[1], out=np.ones(light.shape[1]), where=(light > 0).all(axis=0)).astype(image.dtype)
     scaled = offset + (image - offset) * grid.from_channels_first(gain.reshape(-1, *[1] * len(grid.spatial)))
     return converted(scaled.clip(*plan.units.bounds), plan.dtype)
+
+
+def kept_map(facts: Sequence[Facts], shape: tuple[int, ...]) -> Array | None:
+    """The tiles' maps as one."""
+    if facts[0].kept is None:
+        return None
+    whole = np.empty([-(-side // MAP_STEP) for side in shape], np.float32)
+    for fact in facts:
+        whole[tuple(slice(-(-part.start // MAP_STEP), -(-part.stop // MAP_STEP)) for part in fact.core)] = fact.kept
+    return whole

@@ -142,8 +142,9 @@ def test_it_is_refused_with_the_cause(load, text, cause):
     ids=["bytes", "numbers", "gaps", "lines"],
 )
 def test_a_large_table_is_refused_before_it_takes_memory(load, monkeypatch, limit, text, cause):
-    monkeypatch.setattr(parsing, limit, 1000)
-    monkeypatch.setattr("admmimage.io.kernels.files.LARGEST_TEXT", 300_000)
+    for name, value in {"LARGEST_TEXT": 300_000, "_PIECE": 10_000, limit: 1000}.items():
+        monkeypatch.setattr(parsing, name, value)
+    text = f"[{text}]"  # a plain table has no such limits, since it is read in pieces
     tracemalloc.start()
     try:
         with pytest.raises(FileError, match=f"too large.*{cause}"):

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from admmimage import RestorationWarning
+
 
 def test_sound_is_reported_once_and_only_for_videos(convert):
     with av.open("a.mp4", "w") as file:
@@ -37,11 +39,11 @@ def test_each_warning_of_the_stream_becomes_one_note(convert, record, unchanged,
     class Talkative(unchanged):
         def parts(self, frames):
             for parts in super().parts(frames):
-                warnings.warn("the camera pans", UserWarning, stacklevel=1)
+                warnings.warn("the camera pans", RestorationWarning, stacklevel=1)
                 yield parts
 
         def still(self):
-            warnings.warn("a part was never seen", UserWarning, stacklevel=1)
+            warnings.warn("a part was never seen", RestorationWarning, stacklevel=1)
             return super().still()
 
     expected = ["the camera pans"] + ["a part was never seen"] * (target == "still.png")

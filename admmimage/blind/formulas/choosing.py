@@ -1,0 +1,60 @@
+"""Whether to believe the hidden pixels' kernel, or the one that the search for a camera's blur finds."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...compute import Array
+from ..estimate import BlurEstimate
+from .formula_kernels import Finalists
+from .hidden_pixels import Trial
+from .whiteness import is_white
+
+# From simulated shots and from the development photos as they are.
+_SIGNIFICANT, _TIED = 3.3, 1.5  # standard errors
+_LEAST_WIDTH = 0.7  # pixels, as a standard deviation. A sharp photo's optics and pixels pass for a blur up to this
+_LEAST_SMOOTH_WIDTH = 1.15  # the same for a kernel whose edge does not show
+_DOUBTFUL = 0.7  # the search's confidence. It had 0.89 or more in true paths, and under 0.6 in false ones
+_AT_THE_NOISE = 1.25  # the mean error over the noise's level. Streaks that were taken for Gaussians left more
+
+
+def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], BlurEstimate]) -> BlurEstimate:
+    """Impulses mark a picture that a program has damaged, so a formula is then believed on less evidence.
+
+    `search` is slow, and runs only if the formula is in doubt. A formula that is beyond doubt has a confidence of 1,
+    and a gamma only if there are impulses."""
+    (best, shows_edge), hidden = _best(finalists), finalists.hidden
+    lead, explains_all = best.lead_over(finalists.sharp), best.error < _AT_THE_NOISE * hidden.level
+    family, confidence = best.form.partition(":")[0], 1.0 if shows_edge or explains_all else 1 - 1 / max(lead, 1)
+    formula = BlurEstimate(best.kernel, family, confidence, best.form, 1.0 if has_impulses else None)
+    # A piece of a camera's path passes for a streak, and under noise a whole path passes for a Gaussian.
+    is_plain = shows_edge and (family != "motion" or (has_impulses and explains_all))
+    if lead > _SIGNIFICANT and is_plain and (has_impulses or is_white(hidden.crop, best.kernel)):
+        return formula
+    found = search()
+    if lead < _SIGNIFICANT or not has_impulses or not (shows_edge or _width(best.kernel) > _LEAST_SMOOTH_WIDTH):
+        return found
+    if found.family == "none" or found.confidence < _DOUBTFUL or (found.family == family and shows_edge):
+        return formula
+    # Hidden pixels favour any formula over an estimated path, and tell a Gaussian's width no better than the search.
+    is_rival = found.family == "disk" and max(found.psf.shape) <= min(hidden.crop.shape[1:]) // 2
+    return formula if is_rival and best.lead_over(hidden.trial(found.description, found.psf)) > 0 else found
+
+
+def _best(finalists: Finalists) -> tuple[Trial, bool]:
+    """Also whether the data show that it has an edge."""
+    smooth = finalists.smooth
+    edged = [t for t in finalists.edged if not t.form.startswith("gaussian") or t.lead_over(smooth) > _TIED]
+    least = min([smooth, *edged], key=lambda trial: trial.error)
+    if finalists.is_streak and least.lead_over(edged[-1]) < _SIGNIFICANT:
+        return edged[-1], True
+    # A kernel that is too narrow leaves some blur, but one that is too wide rings.
+    best = min((t for t in (smooth, *edged) if least.lead_over(t) < _TIED), key=lambda trial: _width(trial.kernel))
+    return best, best.lead_over(smooth) > _SIGNIFICANT and _width(best.kernel) > _LEAST_WIDTH
+
+
+def _width(kernel: Array) -> float:
+    """The standard deviation along an axis, averaged over the two."""
+    places = np.indices(kernel.shape).reshape(2, -1)
+    return math.sqrt(max(np.mean(places**2 @ kernel.ravel() - (places @ kernel.ravel()) ** 2), 0))
