@@ -102,6 +102,7 @@ OPTIONS = {
     ),
     "truth": Option(Path, "PATH", "The undamaged image, or a folder of them, to give PSNR and SSIM against."),
     "mask": Option(Path, "PATH", "An image that is nonzero where pixels are missing, or a folder of them."),
+    "grow": Option(int, "N", "Widen the mask by this many pixels."),
     "data_range": Option(str, "LOW,HIGH", "The values of black and white.", _numbers),
     "bounds": Option(str, "LOW,HIGH", "Limits on the result, or auto, or none.", _or_words(_numbers)),
     "dtype": Option(str, "TYPE", "The type of the result, such as uint16 or float32. Values keep their scale."),

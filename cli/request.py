@@ -37,6 +37,8 @@ class Request:
         """Removes what it takes from `options`."""
         further = {role: options.pop(name) for name, role in _ROLES.items() if name in options}
         taken = {name: options.pop(name) for name in cls.__dataclass_fields__ if name in options}
+        if isinstance(taken.get("mask"), str):  # a word, which is the task's to read
+            options["mask"] = taken.pop("mask")
         if os.path.isdir(options.get("psf", "")) and options["psf"] not in _PSF_WORDS:
             taken["kernels"] = Path(options.pop("psf"))
         return cls(source, {"image": target, **further}, **taken)

@@ -28,12 +28,13 @@ def supply(make: Callable[..., list], steps_a_job: int, steps: int) -> Iterator[
     """Gives `new_examples(step, arguments)`. A job is `make(number, *arguments())`.
 
     The first call waits for some jobs, and for more if the run resumes, since a checkpoint holds no examples."""
-    pending, ahead = deque(), min(AHEAD, (steps + 1) // 2)
+    pending, ahead, has_begun = deque(), min(AHEAD, steps // steps_a_job), False
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as worker:
 
         def new_examples(step: int, arguments: Callable[[], tuple]) -> list:
-            if not pending:
-                first = min(12 + step // 40, steps) + ahead
+            nonlocal has_begun
+            if not has_begun:
+                first, has_begun = min(12 + step // 40, (steps + 1) // 2) + ahead, True
                 pending.extend(worker.submit(make, steps + step + n, *arguments()) for n in range(first))
             elif step % steps_a_job == 0:
                 pending.append(worker.submit(make, step, *arguments()))

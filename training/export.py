@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import onnx
 import torch
-from network import KINDS, Blender, Critic, Prior
+from network import KINDS, Blender, Critic, DustFinder, Prior
 from onnx import helper, numpy_helper
 
 PLANE, IMAGE = torch.zeros(1, 1, 32, 32), torch.zeros(1, 3, 32, 32)
@@ -14,14 +14,16 @@ INPUTS = {
     Prior: {"image": IMAGE, "sigma": PLANE, "kind": torch.zeros(1, len(KINDS), 1, 1), "guide": IMAGE},
     Critic: {"trial": PLANE, "photo": PLANE},
     Blender: {"photo": PLANE, "restored": PLANE, "error": torch.zeros(1, 1, 1, 1)},
+    DustFinder: {"scan": IMAGE},
 }
 OUTPUTS = {
     Prior: ["clean"],
     Critic: ["sharp", "merit", "threshold", "unrest"],
     Blender: ["share", "correction"],
+    DustFinder: ["odds", "opacity", "tone"],
 }
 NO_PLANES = {"kind", "error"}
-LAYER_ONLY_OF = {"unrest.weight": Critic, "guide.weight": Prior}
+LAYER_ONLY_OF = {"unrest.weight": Critic, "guide.weight": Prior, "shades.weight": DustFinder}
 
 
 def halve(graph: onnx.GraphProto) -> None:

@@ -1,4 +1,4 @@
-"""The networks that see pictures. All are U-Nets without biases, so that scaling the input scales the answer."""
+"""The networks that see pictures. All are U-Nets with no biases inside, so that their features scale with the input."""
 
 import torch
 from torch import Tensor, nn
@@ -172,3 +172,27 @@ class Blender(UNet):
         broad = F.avg_pool2d(F.pad(smooth, (3, 3, 3, 3), "replicate"), 7, 1)
         own = 0.25 * F.pixel_shuffle(self.tail(fine), 2)
         return share, own - fine_loss * (change - smooth) - middle_loss * (smooth - broad)
+
+
+class DustFinder(UNet):
+    """An RGB scan gives, for each pixel, the log odds that it is damaged, and the opacity and the grey tone of
+    scan = scene + opacity · (tone − scene).
+
+    It costs 18,000 multiply-adds a pixel.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(24, 48, 96, draws=False)
+        self.head = nn.Conv2d(3, 24, 4, stride=2, bias=False)
+        self.shades = nn.Conv2d(6, 24, 1)
+        self.tail = nn.Conv2d(24, 12, 3, padding=1)
+        nn.init.orthogonal_(self.head.weight, 1.5)
+        nn.init.zeros_(self.tail.weight)
+        self.tail.bias.data[:] = torch.tensor([-1.0, -0.5, 0]).repeat_interleave(4)
+
+    def forward(self, scan: Tensor) -> tuple[Tensor, ...]:
+        blind_to_brightness = 4 * (self.head.weight - self.head.weight.mean((2, 3), keepdim=True))
+        fine = F.conv2d(F.pad(scan, (1, 1, 1, 1), "replicate"), blind_to_brightness, stride=2)
+        shades = self.shades(torch.cat([F.max_pool2d(scan, 2), -F.max_pool2d(-scan, 2)], 1) - 0.5)
+        odds, opacity, tone = F.pixel_shuffle(3 * self.tail(self.features(fine + shades)[0]), 2).split(1, 1)
+        return odds, opacity.sigmoid(), tone.sigmoid()

@@ -1,5 +1,7 @@
 """Clean pictures to learn from: photos, and print and drawings that are made here."""
 
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 
 import matplotlib
@@ -58,13 +60,25 @@ def drawing(random: Generator, side: int = 512) -> Image.Image:
     return sheet.reduce(2)
 
 
+class Made(Sequence):
+    """Pages and drawings, each made when it is first asked for."""
+
+    def __init__(self, seed: int) -> None:
+        self._made = cache(lambda number: (page, page, drawing)[number // 25](np.random.default_rng([seed, number])))
+
+    def __len__(self) -> int:
+        return 75
+
+    def __getitem__(self, number: int) -> Image.Image:
+        return self._made(range(len(self))[number])
+
+
 class Scenes:
     """Random crops, turned, rescaled and recoloured, so that a few dozen photos go a long way."""
 
     def __init__(self, files: list[Path], seed: int) -> None:
-        random = np.random.default_rng(seed)
         self.photos = [Image.open(file).convert("RGB") for file in files]
-        self.made = [make(random) for make in (page, page, drawing) for _ in range(25)]
+        self.made = Made(seed)
 
     def crop(self, random: Generator, side: int, zoom: float = 1) -> np.ndarray:
         """Rows, columns and RGB in [0, 1]. A `zoom` above 1 enlarges, which gives a camera's softness."""

@@ -13,7 +13,7 @@ import numpy as np
 from .. import checks, io, tasks
 from ..compute import Array
 from ..io import file_error
-from ..tasks.inputs import Settings, output_type, stated_kernel
+from ..tasks.inputs import Settings, dust_boldness, output_type, stated_kernel
 from ..warning_types import RestorationWarning
 
 
@@ -32,6 +32,7 @@ class Job:
             dot = io.Picture((io.Page(np.zeros((1, 1))),))
             tasks.degraded_pages(dot, None, self.keywords | {"psf": None, "channel_axis": None})
         else:
+            dust_boldness(self.keywords.get("mask"))
             output_type(self.settings.dtype, np.dtype(float))
             if self.settings.bounds not in (None, "auto"):
                 checks.interval("bounds", self.settings.bounds)
@@ -39,7 +40,9 @@ class Job:
     @property
     def settings(self) -> Settings:
         keywords: dict[str, Any] = {"noise": None} if self.task == "inpaint" else {}
-        return Settings(self.task, **keywords | self.keywords)
+        return Settings(
+            self.task, **keywords | {name: value for name, value in self.keywords.items() if name != "mask"}
+        )
 
     def with_kernel(self, psf: Path | None) -> "Job":
         """For a file that has a kernel of its own."""
@@ -56,7 +59,7 @@ class Job:
 
 @dataclass
 class Outcome:
-    """The restorations of a file's pages or volumes, or the holes cut in them, and what the user should be told."""
+    """The restorations of a file's pages or volumes, the holes cut or filled in them, and notes for the user."""
 
     results: list[tasks.Restoration] = field(default_factory=list)
     holes: list[Array] = field(default_factory=list)
@@ -78,10 +81,12 @@ def run_job(job: Job, source: Path, target: Path, mask: Path | None = None) -> O
             settings = ", ".join(f"{name} {value}" for name, value in job.keywords.items()) or "copied"
             losses = tasks.write_picture(damaged, f"admm-degrade: {settings}", target)
         else:
-            result = getattr(tasks, job.task)(picture, mask=marks, **job.keywords)
+            result = getattr(tasks, job.task)(picture, **job.keywords | {"mask": marks})
             losses, outcome.results = result.write(target), list(result.pages)
-    if job.task == "inpaint" and mask is None and not any(result.holes for result in outcome.results):
-        outcome.notes.append("no pixel is transparent or NaN, so there are no holes to fill: mark them with --mask")
+            outcome.holes = [page.mask for page in outcome.results if page.mask is not None]
+    if job.task == "inpaint" and marks is None and not any(result.holes for result in outcome.results):
+        advice = "mark them with --mask FILE, or have specks and scratches found with --mask dust"
+        outcome.notes.append(f"no pixel is transparent or NaN, so there are no holes to fill: {advice}")
     outcome.notes += losses
     return outcome
 
@@ -93,16 +98,17 @@ def explain_job(job: Job, source: Path, mask: Path | None) -> tuple[list[dict[st
         return [plan.choices for plan in tasks.plans(*_read(job, source, mask), job.settings)], notes
 
 
-def _read(job: Job, source: Path, mask: Path | None) -> tuple[Any, io.Picture | None]:
-    """A store stays a path, since it is read as it is restored."""
+def _read(job: Job, source: Path, mask: Path | None) -> tuple[Any, Any]:
+    """The image, and the mask or its word. A store stays a path, since it is read as it is restored."""
+    word = job.keywords.get("mask")
     if io.is_store(source):
-        return source, io.read(mask, job.max_pixels) if mask else None
+        return source, io.read(mask, job.max_pixels) if mask else word
     picture, marks = io.read(source, job.max_pixels), io.read(mask, job.max_pixels) if mask else None
     if mask and marks and len(marks.pages) not in (1, len(picture.pages)):
         raise file_error(
             "use the mask", mask, f"it has {len(marks.pages)} pages, but the image has {len(picture.pages)}"
         )
-    return picture, marks
+    return picture, marks or word
 
 
 @contextmanager

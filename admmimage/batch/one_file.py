@@ -11,9 +11,11 @@ from typing import Any
 import numpy as np
 
 from .. import io, psf
+from ..compute import Array
 from ..io import file_error
 from ..tasks import Choice, Restoration, figure_of, kernel_chart
 from ..tasks.inputs import type_range
+from ..tasks.outputs import outline_of
 from .items import Fingerprint, Item, Record
 from .job import Job, Outcome, run_job
 from .report import kernel_picture, map_picture, views
@@ -21,14 +23,14 @@ from .report import kernel_picture, map_picture, views
 
 def process(job: Job, item: Item, side: int | None) -> Record:
     """Write the item's outputs, with previews of this `side`. Any error becomes a failed record."""
-    started = time.perf_counter()
+    started, marks = time.perf_counter(), None
     try:
         fingerprints = _fingerprints({"input": item.source})  # first, so that an edit during the work shows later
         if item.seed is not None:
             job = replace(job, keywords=job.keywords | {"seed": item.seed})
         outcome = run_job(job.with_kernel(item.psf), item.source, item.outputs["image"], item.mask)
         _write_further_outputs(item, outcome)
-        record = _described(item, outcome)
+        record, marks = _described(item, outcome), outline_of(outcome.results[0]) if outcome.results else None
         record.fingerprints = fingerprints | _fingerprints(item.outputs)
     except io.FileError as error:
         record = Record.failure(item, error)
@@ -37,7 +39,7 @@ def process(job: Job, item: Item, side: int | None) -> Record:
         cause = io.plain_cause(error) or f"{type(error).__name__}: {error}"
         record = Record.failure(item, file_error(job.task, item.source, cause))
     if side and not record.error:
-        add_views(job, item, side, record)
+        add_views(job, item, side, record, marks)
     record.seconds = round(time.perf_counter() - started, 3)
     return record
 
@@ -50,15 +52,17 @@ def _fingerprints(paths: Mapping[str, Path]) -> dict[str, Fingerprint]:
     }
 
 
-def add_views(job: Job, item: Item, side: int, record: Record) -> None:
+def add_views(job: Job, item: Item, side: int, record: Record, marks: Array | None = None) -> None:
     with suppress(OSError, ValueError, MemoryError):  # a good output is not failed for want of its preview
-        record.views = views(job, item.source, item.outputs["image"], side)
+        record.views = views(job, item.source, item.outputs["image"], side, marks)
 
 
 def _write_further_outputs(item: Item, outcome: Outcome) -> None:
     if path := item.outputs.get("psf"):
         psf.save(path, outcome.results[0])
-    if path := item.outputs.get("mask"):
+    if (path := item.outputs.get("mask")) and not outcome.holes:
+        raise file_error("write", path, "the mask of an image that is read in chunks is not kept")
+    if path:
         io.write(path, io.Picture(tuple(io.Page(255 * holes.astype("uint8")) for holes in outcome.holes)))
     if path := item.outputs.get("plot"):
         first = outcome.results[0]

@@ -1,13 +1,15 @@
 """Noise and weight, from the image itself.
 
-This level offers the weight, what was never blurred, star fields, and the crops and fills to measure on. The rest is in
-`noise`.
+This level offers the weight, what was never blurred, star fields, dust, and the crops and fills to measure on.
+The rest is in `noise`.
 Images here are floats of shape (channels, *spatial), scaled to [0, 1], with NaN where a pixel is missing.
 """
 
 from .crops import CROP_SIDES, busiest_crops, contrast, edge_strength, grey_planes
 from .detail import is_oversampled
+from .dust import find_dust
 from .fill import filled, local_mean
+from .mask_shapes import is_clustered, leaves_rim
 from .overlays import never_blurred
 from .patterns import (
     are_unlike,
@@ -33,12 +35,15 @@ __all__ = [
     "contrast",
     "edge_strength",
     "filled",
+    "find_dust",
     "grey_planes",
     "has_empty_margins",
     "has_row_offsets",
+    "is_clustered",
     "is_dither",
     "is_mosaic",
     "is_oversampled",
+    "leaves_rim",
     "level_for_weight",
     "local_mean",
     "never_blurred",

@@ -58,6 +58,9 @@ class Details:
     jpeg_tables: tuple[tuple[int, ...], ...] = ()
     tiff: TiffStorage = TiffStorage()
     left_out: tuple[str, ...] = ()  # a phrase for each thing that the reader met and no writer carries
+    may_be_lossy: bool = False  # whether its coding may have changed the values
+    jpeg_subsampling: int = 0  # as Pillow numbers it
+    is_retouched: bool = False  # whether most pixels are still the file's own, so that its coding suits them
 
     @property
     def dpi(self) -> tuple[float, float] | None:

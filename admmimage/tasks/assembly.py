@@ -95,11 +95,16 @@ class Assembly:
         if part.region:
             kept = part.region.kept_map(result.kept_map, MAP_STEP)
             result = replace(result, kept=_mostly_kept(kept), kept_map=kept)
-        if plan.choices["offsets"].value and not part.within:
+        if plan.settings.task == "inpaint" and not is_lazy(pixels) and not part.within:
+            found = part.marks.found if part.marks else None
+            result = replace(result, mask=source.holes if found is None else found)
+        if (plan.choices["offsets"].value or part.marks) and not part.within:
             result = replace(result, before=part.whole_of(self._given.pixels))
         if source.hidden is not None:
             hidden = np.count_nonzero(source.hidden) / source.hidden.size
             result = replace(result, holes=max(round((result.holes - hidden) * pixels.size), 0) / pixels.size)
+        if part.marks and part.marks.found is not None:
+            result = replace(result, holes=float(part.marks.found.mean()))
         if part.index == () and not part.within and not part.region:
             self._restored = pixels
         else:
@@ -129,7 +134,7 @@ class Assembly:
         ]
         is_type_given = self._settings.dtype is not None
         origin = Provenance(self._settings.task, given, restored, self._pieces, self._layout.axes, is_type_given)
-        whole = pages[0] if len(pages) == 1 else merged(pages)
+        whole = pages[0] if len(pages) == 1 else merged(pages, mask=_stacked([page.mask for page in pages]))
         return replace(whole, image=given.like_the_input(restored), pages=tuple(pages), provenance=origin)
 
     def _page(self, part: Part) -> Restoration:
@@ -137,7 +142,14 @@ class Assembly:
         if len(results) == 1 and results[0].before.shape == image.shape:
             return replace(results[0], image=image)
         grid = Grid.of(image.shape, part.channel_axis)
-        return merged(results, image=image, before=part.whole_of(self._given.pixels), grid=grid)
+        mask = replace(part, within=()).source(self._given).holes if self._settings.task == "inpaint" else None
+        return merged(results, image=image, before=part.whole_of(self._given.pixels), grid=grid, mask=mask)
+
+
+def _stacked(masks: list[Any]) -> Any:
+    if any(mask is None for mask in masks):
+        return None
+    return np.stack(masks) if len({mask.shape for mask in masks}) == 1 else masks
 
 
 def _clipped_peaks(restored: Array, pixels: Array, plan: Plan) -> int:

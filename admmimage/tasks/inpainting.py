@@ -33,6 +33,7 @@ def inpaint(
     callback: Callback | None = None,
     strength: float = 1,
     axes: str | None = None,
+    grow: int = 0,
 ) -> Restoration:
     """Fill the pixels where `mask` is nonzero or the image is NaN. The others come back bit for bit, unless
     `noise` or `noise_level` is set.
@@ -41,12 +42,16 @@ def inpaint(
 
     The engine alternates between the known pixels and the prior: a small network for a photo, and otherwise a
     sliding block DCT whose threshold falls. A photo's large holes are filled with patches of their surroundings, so
-    that grass stays grass (Wexler and others, 2007; Newson and others, 2017). That texture is invented.
+    that grass stays grass (Wexler and others, 2007; Newson and others, 2017), and its thin ones get the grain of a
+    place nearby. That texture is invented; `prior="learned"` adds none.
 
     Args:
         image: A signal, picture or volume: a NumPy or Dask array of any real type, a path, a `Picture`, a Pillow
             image or a DataArray. It is not changed.
-        mask: Nonzero where a pixel is missing: an array, or a file. NaN is always missing.
+        mask: Nonzero where a pixel is missing: an array, or a file. Or a copy of the image with the damage painted
+            over or erased. Or "dust", to find specks, hairs, scratches and cracks: "dust:2" is bolder, and "dust:0.5"
+            more careful. NaN is always missing.
+        grow: Widens the mask by this many pixels.
         noise: None keeps the known pixels exactly. Any kind that `denoise` takes cleans them too.
         noise_level: The noise's standard deviation in the image's units, or None to estimate it.
         offset: The dark level of photon counts.
@@ -70,7 +75,7 @@ def inpaint(
         callback: Called with the solver's `State` after each iteration. Returning true stops the run.
 
     Returns:
-        A `Restoration`: the image, and what was found.
+        A `Restoration`: the image, the `mask` that was repaired, and what was found.
 
     >>> import numpy as np
     >>> stripes = np.sin(np.arange(64) / 2) * np.ones((64, 1))
@@ -97,5 +102,6 @@ def inpaint(
         max_iter=max_iter,
         callback=callback,
         axes=axes,
+        grow=grow,
     )
     return restore(image, mask, settings)

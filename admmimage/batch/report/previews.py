@@ -13,6 +13,7 @@ from ...compute import Array
 from ...operators import Grid
 from ...tasks import viewable
 from ...tasks.inputs import colour_axis, type_range
+from ...tasks.outputs import outlined
 from ..job import Job
 
 _KERNEL_SIDE = 192
@@ -59,9 +60,13 @@ def _first_page(path: Path, job: Job, side: int) -> tuple[Array, Array | None, b
     if planes.ndim == 2:
         planes = np.repeat(planes[:, None, :: -(-planes.shape[1] // side)], side // 8, axis=1)
     step = -(-max(planes.shape[1:]) // (3 * side))
-    top, left = (max((length - side) // 2, 0) for length in planes.shape[1:])
-    middle = planes[:, top : top + side, left : left + side].copy() if max(planes.shape[1:]) > 2 * side else None
+    middle = _middle(planes, side).copy() if max(planes.shape[1:]) > 2 * side else None
     return planes[:, ::step, ::step].copy(), middle, colour == "cmyk"
+
+
+def _middle(planes: Array, side: int) -> Array:
+    top, left = (max((length - side) // 2, 0) for length in planes.shape[-2:])
+    return planes[..., top : top + side, left : left + side]
 
 
 def _limits(planes: Array) -> tuple[float, float]:
@@ -71,23 +76,28 @@ def _limits(planes: Array) -> tuple[float, float]:
     return (float(finite.min()), float(finite.max())) if finite.size else (0, 1)
 
 
-def _shown(planes: Array, limits: tuple[float, float], is_ink: bool, side: int) -> Image.Image:
+def _shown(
+    planes: Array, limits: tuple[float, float], is_ink: bool, side: int, marks: Array | None = None
+) -> Image.Image:
     if is_ink:
         limits = type_range(planes.dtype)
     image = _image(viewable(planes, Grid(planes.shape, 0), limits, 3 * side, is_ink))
     image.thumbnail((side, side))
-    return image
+    return image if marks is None else _image(outlined(np.asarray(image) / 255, marks))
 
 
-def views(job: Job, source: Path, target: Path, side: int) -> list[dict[str, Any]]:
-    """Before and after, of the whole picture and, as shrinking hides blur and noise, of a large one's middle."""
+def views(job: Job, source: Path, target: Path, side: int, marks: Array | None = None) -> list[dict[str, Any]]:
+    """Before and after, of the whole picture and, as shrinking hides blur and noise, of a large one's middle.
+
+    The `marks` are outlined in the first."""
     *before, was_ink = _first_page(source, job, side)
     *after, is_ink = _first_page(target, job, side)
     found, limits = [], None
-    for title, old, new in zip(("Whole picture", "Middle, at full size"), before, after, strict=True):
+    outlines = marks, None if marks is None else _middle(marks, side)
+    for title, old, new, own in zip(("Whole picture", "Middle, at full size"), before, after, outlines, strict=True):
         if old is not None and new is not None:
             limits = limits or (_limits(new if old.dtype == new.dtype else old), _limits(new))
-            first, second = _shown(old, limits[0], was_ink, side), _shown(new, limits[1], is_ink, side)
+            first, second = _shown(old, limits[0], was_ink, side, own), _shown(new, limits[1], is_ink, side)
             pictures = {"before": _data_url(first, "jpeg"), "after": _data_url(second, "jpeg")}
             found.append({"title": title, "width": second.width, "height": second.height, **pictures})
     return found

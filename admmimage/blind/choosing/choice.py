@@ -24,6 +24,9 @@ _SETTLED, _CONVINCING = 1.5, 2.5  # gains in dB, from which on the slower propos
 _BEYOND_A_PATCH = 45  # pixels: so long a path is not seen whole from near
 _ALIKE = 0.25  # a distance, within which a disk or a streak is tried in the place of a path
 _SHARP = 2.4, 3.0  # in the softest and the typical part; shots that gained from deblurring lie below
+# On the development photos, under 4 pixels of shake or more the first was at most 2.25, and under 25 the last 2.7.
+_SHARP_ALL_OVER, _PLACE_AREA = (2.35, 2.7), 240**2
+_AFAR, _SHARP_FROM_AFAR = 0.3, 2.8
 _SOFT, _CRISP = 1.7, 2.4  # see `sharpness`
 _STRONG, _WHITE = 0.008, 0.2  # of white; and see `photo_clues`. Such noise is a program's, never a camera's
 _MARGIN_IN_SYNTHETIC_NOISE = 1.0  # dB: under that noise, a wrong gamma led by up to 0.8
@@ -79,7 +82,7 @@ def search_kernels(scorer: KernelScorer, family: str | None, is_camera: bool) ->
     slower: list[tuple[float, list[Callable[[], list[Candidate]]]]] = [
         (_CONVINCING, [proposals.from_rings, proposals.from_slope] * (family is None)),
         (_CONVINCING, [proposals.from_lamps, proposals.from_ink]),
-        (_SETTLED, [near, far] * (is_camera and is_large)),
+        (_SETTLED, [near, far] * (is_camera and is_large and _may_hide_long_shake(proposals))),
     ]
     for done, (enough, sources) in enumerate(slower, 1):
         # Under a round blur, a fit to ink finds a path that makes letters crisp but wrong.
@@ -94,6 +97,8 @@ def _refined(scorer: KernelScorer, candidate: Candidate) -> Candidate:
     """Its fits differ little, so they meet at one scale."""
     proposals, scale = scorer.proposals, scorer.proposals.search.scale_to_judge(candidate.path)
     best = scorer.best([candidate, *proposals.finished(candidate)], scale)
+    if (turned := scorer.best([best, *proposals.turned(best)], scale)) is not best:
+        best = scorer.best([turned, *proposals.finished(turned)], scale)
     if scorer.forecast(best, scale).gain > _SETTLED:
         best = scorer.best([best, *proposals.completed(best)], scale)
     # The judge sees only the place that the path was fitted to, and so favours that path.
@@ -103,11 +108,19 @@ def _refined(scorer: KernelScorer, candidate: Candidate) -> Candidate:
 
 
 def _is_plainly_sharp(proposals: Proposals) -> bool:
-    """Streaks of lamps and strokes of print pass for sharp however blurred they are."""
-    sharpness = np.quantile(
-        local_sharpness(proposals.pyramid.at(proposals.search.scales[-1], SEARCH_AREA).photo), [0.15, 0.5]
-    )
-    return bool(all(sharpness > _SHARP) and not proposals.lamps and not proposals.ink)
+    """Streaks of lamps and strokes of print pass for sharp however blurred they are, but not all over a large frame."""
+    pyramid = proposals.pyramid
+    if pyramid.overview.scale < 1:
+        cells = np.concatenate([local_sharpness(copy.photo) for copy in pyramid.spread(1.0, _PLACE_AREA, 3)])
+        if all(np.quantile(cells, [0.15, 0.5]) > _SHARP_ALL_OVER) and not proposals.ink:
+            return True
+    cells = local_sharpness(pyramid.at(proposals.search.scales[-1], SEARCH_AREA).photo)
+    return bool(all(np.quantile(cells, [0.15, 0.5]) > _SHARP) and not proposals.lamps and not proposals.ink)
+
+
+def _may_hide_long_shake(proposals: Proposals) -> bool:
+    cells = local_sharpness(proposals.pyramid.at(min(_AFAR, proposals.pyramid.overview.scale), SEARCH_AREA).photo)
+    return bool(np.median(cells) < _SHARP_FROM_AFAR)
 
 
 def _given_exposure(chance: float, candidate: Candidate, exposure: float | None) -> float:

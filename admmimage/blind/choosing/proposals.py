@@ -79,11 +79,12 @@ class Proposals:
             [max(math.sqrt(2 * variances.sum()), 1)] if family == "disk" else [max(length, 2), math.degrees(angle)]
         )
         is_like = path.distance(CameraPath.of(getattr(kernels, family)(*numbers))) < within
-        return [self._formula(family, numbers, path.scale)] if is_like else []
+        gammas = self.gammas if family == "disk" else [self._gamma]
+        return [self._formula(family, numbers, path.scale, gamma) for gamma in gammas] if is_like else []
 
-    def _formula(self, family: str, numbers: list[float], scale: float) -> Candidate:
+    def _formula(self, family: str, numbers: list[float], scale: float, gamma: float) -> Candidate:
         """From these numbers, by ever smaller moves, to where the gaps in its spectrum best match the photo's."""
-        make, gamma = getattr(kernels, family), self.gammas[0] if family == "disk" else self._gamma
+        make = getattr(kernels, family)
 
         def supported(numbers: list[float]) -> tuple[float, list[float]]:
             return self.support(CameraPath.of(make(*numbers), scale), gamma, scale), numbers
@@ -102,7 +103,7 @@ class Proposals:
         largest = max(_RADII[1] * min(self.pyramid.at(scale, _SPECTRUM_AREA).photo.shape), 2 * _RADII[0])
         radii = np.exp(np.arange(math.log(_RADII[0]), math.log(largest), math.log(_RADIUS_STEP))).tolist()
         radius = max(radii, key=lambda r: self.support(CameraPath.of(kernels.disk(r), scale), self.gammas[0], scale))
-        return [self._formula("disk", [radius], scale)]
+        return [self._formula("disk", [radius], scale, self.gammas[0])]
 
     def from_slope(self) -> list[Candidate]:
         """A Gaussian, if the spectrum falls as under one."""
@@ -187,6 +188,12 @@ class Proposals:
         is_reduced = scale < 1 and self.pyramid.overview.scale < 1 and self.search.scale_to_judge(path) >= scale
         fits = (partial(by_edges if is_reduced else by_likelihood, gamma) for gamma in self.gammas)
         return run_all([*fits, *[by_ink] * abs(self.ink)])
+
+    def turned(self, candidate: Candidate) -> list[Candidate]:
+        """By half a turn, which leaves its power spectrum as it is. A fit to fine texture may end in either."""
+        if not candidate.source:
+            return []
+        return [replace(candidate, path=replace(candidate.path, dwell=candidate.path.dwell[:, ::-1, ::-1].copy()))]
 
     def completed(self, candidate: Candidate) -> list[Candidate]:
         """With its faint ends, if the photo is clean and its values are light."""

@@ -17,6 +17,7 @@ _LEAST_WIDTH = 0.7  # pixels, as a standard deviation. A sharp photo's optics an
 _LEAST_SMOOTH_WIDTH = 1.15  # the same for a kernel whose edge does not show
 _DOUBTFUL = 0.7  # the search's confidence. It had 0.89 or more in true paths, and under 0.6 in false ones
 _AT_THE_NOISE = 1.25  # the mean error over the noise's level. Streaks that were taken for Gaussians left more
+_FAINT_NOISE, _NEAR_THE_NOISE = 0.6 / 255, 1.45  # under so little noise, paths left 1.9 times its level or more
 
 
 def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], BlurEstimate]) -> BlurEstimate:
@@ -26,10 +27,13 @@ def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], B
     and a gamma only if there are impulses."""
     (best, shows_edge), hidden = _best(finalists), finalists.hidden
     lead, explains_all = best.lead_over(finalists.sharp), best.error < _AT_THE_NOISE * hidden.level
+    is_clean_fit = hidden.level < _FAINT_NOISE and best.error < _NEAR_THE_NOISE * hidden.level
+    explains_all |= is_clean_fit
     family, confidence = best.form.partition(":")[0], 1.0 if shows_edge or explains_all else 1 - 1 / max(lead, 1)
     formula = BlurEstimate(best.kernel, family, confidence, best.form, 1.0 if has_impulses else None)
     # A piece of a camera's path passes for a streak, and under noise a whole path passes for a Gaussian.
     is_plain = shows_edge and (family != "motion" or (has_impulses and explains_all))
+    is_plain |= has_impulses and is_clean_fit and _width(best.kernel) > _LEAST_SMOOTH_WIDTH
     if lead > _SIGNIFICANT and is_plain and (has_impulses or is_white(hidden.crop, best.kernel)):
         return formula
     found = search()

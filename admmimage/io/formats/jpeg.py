@@ -1,4 +1,4 @@
-"""JPEG, written without chroma subsampling and never more coarsely than its source."""
+"""JPEG, written with full chroma and never more coarsely than its source. A retouch keeps the source's coding."""
 
 import re
 import struct
@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image
-from PIL.JpegImagePlugin import JpegImageFile
+from PIL import Image, ImageChops, ImageStat
+from PIL.JpegImagePlugin import JpegImageFile, get_sampling
 
 from ..fitting import Capacity, fitted
 from ..metadata import ExifBlock, iptc_resource, with_resources
@@ -18,6 +18,7 @@ from ..picture import Details, Picture, leaving_out
 from .pillow import details_of, frames, image_of, save, save_options
 
 _QUALITY = 95  # the highest that Pillow's manual recommends
+_UNSEEN = 2.0  # grey levels, RMS: about what quality 95 loses of a detailed photo
 _LARGEST_SEGMENT = 65533
 _PHOTOSHOP, _PHOTOSHOP_MARKER, _END = b"Photoshop 3.0\0", b"\xff\xed", b"\xff\xd9"
 _HEADER_BYTES = {"exif": 6, "xmp": 29, "iptc": len(_PHOTOSHOP) + 13, "comment": 0}
@@ -32,7 +33,8 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
     image = JpegImageFile(file)
     rest = file.read()  # from the first scan on
     tables = tuple(tuple(table) for _, table in sorted(image.quantization.items()))
-    details = _with_segments(replace(details_of(image), jpeg_tables=tables), image.applist)
+    details = replace(details_of(image), jpeg_tables=tables, jpeg_subsampling=max(get_sampling(image), 0))
+    details = _with_segments(replace(details, may_be_lossy=True), image.applist)
     x, y = image.info.get("jfif_density", (1, 1))
     if image.info.get("jfif_unit") == 0 and x and y and x != y and not details.resolution:
         details = replace(details, resolution=(x, y), unit="none")
@@ -78,9 +80,29 @@ def write(path: Path, picture: Picture) -> list[str]:
     if details.iptc and "iptc" in kept:
         body = _PHOTOSHOP + iptc_resource(details.iptc)
         options["extra"] = _PHOTOSHOP_MARKER + struct.pack(">H", len(body) + 2) + body
-    tables = _tables(details.jpeg_tables, page.details.colour == "rgb")
-    save(image_of(page), path, "JPEG", qtables=tables, subsampling=0, **options)
+    image = image_of(page)
+    fine = {"qtables": _tables(details.jpeg_tables, page.details.colour == "rgb"), "subsampling": 0}
+    save(image, path, "JPEG", **(_own_coding(image, details) or fine), **options)
     return dropped
+
+
+def _own_coding(image: Image.Image, details: Details) -> dict[str, Any] | None:
+    """The source's, if it loses next to nothing: its blocks then lie where they did, perhaps turned."""
+    if not (details.is_retouched and details.jpeg_tables):
+        return None
+
+    def loss(coding: dict[str, Any]) -> float:
+        image.save(trial := BytesIO(), "JPEG", **coding)
+        trial.seek(0)
+        return float(np.mean(ImageStat.Stat(ImageChops.difference(image, JpegImageFile(trial))).rms))
+
+    tables = np.reshape(details.jpeg_tables, (-1, 8, 8))
+    codings: list[dict[str, Any]] = [
+        {"qtables": turned.reshape(-1, 64).tolist(), "subsampling": details.jpeg_subsampling}
+        for turned in (tables, tables.transpose(0, 2, 1))
+    ]
+    losses = [loss(coding) for coding in codings]
+    return codings[int(np.argmin(losses))] | {"optimize": True} if min(losses) < _UNSEEN else None
 
 
 def _tables(source: tuple[tuple[int, ...], ...], has_chroma: bool) -> list[list[int]]:

@@ -1,6 +1,7 @@
 """WebP, written losslessly."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,11 +16,12 @@ _KNOWN = (b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF"
 
 
 def read(file: BinaryIO, max_pixels: float) -> Picture:
-    others = [f"the WebP chunk {kind.decode('ascii', 'replace')}" for kind in _chunk_kinds(file) if kind not in _KNOWN]
+    kinds = list(_chunk_kinds(file))
+    others = [f"the WebP chunk {kind.decode('ascii', 'replace')}" for kind in kinds if kind not in _KNOWN]
     file.seek(0)
     with with_our_limit(max_pixels):
         image = WebPImageFile(file)
-    return frames(image, max_pixels, leaving_out(details_of(image), *others))
+    return frames(image, max_pixels, leaving_out(replace(details_of(image), may_be_lossy=b"VP8 " in kinds), *others))
 
 
 def _chunk_kinds(file: BinaryIO) -> Iterator[bytes]:

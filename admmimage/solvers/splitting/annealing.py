@@ -17,6 +17,7 @@ _GROWTH = 1.3  # of ρ in an iteration
 _FIRST_SIGMA, _LAST_SIGMA = 0.4, 0.03  # shares of the data's spread
 _LAST_SIGMA_WITH_GAPS = 0.05  # the best of those tried on tomography, MRI and super-resolution
 _SHORT_SIGMAS = 0.8, 0.05  # of a short run; the best for the network in eight steps, under a Gaussian and a streak
+_SHORT_SIGMAS_WITH_GAPS = 0.8, 0.09
 _SOFTEST = 0.03  # the first ρ is at most this share of the data term's, or the data would never get in
 _DOUBLINGS = 10  # of ρ at the end, which bring the iterates to rest
 _FIXED_SHARE, _FIXED_STEPS = 0.5, 30  # for a denoiser that ignores σ; working values
@@ -35,7 +36,7 @@ def annealed_stiffness(terms: Sequence[Term], x0: Array) -> list[float]:
     if all(_ignores_sigma(term, x0, data_scale(terms) or 1.0) for term in denoisers):
         return [_FIXED_SHARE * data or strong] * _FIXED_STEPS  # a growing ρ would only shut the data out
     first, last = min(strong / _FIRST_SIGMA**2, _SOFTEST * data or np.inf), strong / _LAST_SIGMA**2
-    if any(_leaves_gaps(term, x0) for term in terms):  # only a strong denoiser carries the picture across them
+    if has_gaps(terms, x0):  # only a strong denoiser carries the picture across them
         first, last = first * _FIRST_SIGMA**2, strong / _LAST_SIGMA_WITH_GAPS**2
     slow = np.geomspace(first, last, round(np.log(last / first) / np.log(_GROWTH)))
     return [*map(float, slow), *(last * 2.0**k for k in range(1, _DOUBLINGS + 1))]
@@ -47,7 +48,12 @@ def shortened(terms: Sequence[Term], x0: Array, schedule: list[float], steps: in
         return schedule[:steps]
     pairs = zip(terms, first_penalties(terms, x0, None), strict=True)
     strong = max(rho * gain(term) ** 2 for term, rho in pairs if isinstance(term.function, Denoiser))
-    return (strong / np.geomspace(_SHORT_SIGMAS[1], _SHORT_SIGMAS[0], steps)[::-1] ** 2).tolist()
+    first, last = _SHORT_SIGMAS_WITH_GAPS if has_gaps(terms, x0) else _SHORT_SIGMAS
+    return (strong / np.geomspace(last, first, steps)[::-1] ** 2).tolist()
+
+
+def has_gaps(terms: Sequence[Term], x0: Array) -> bool:
+    return any(_leaves_gaps(term, x0) for term in terms)
 
 
 def _leaves_gaps(term: Term, x0: Array) -> bool:

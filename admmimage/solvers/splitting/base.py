@@ -19,7 +19,7 @@ from ..residuals import Meter, Norms, Reading
 from ..solution import Solution
 from ..stopping import Certified, Evidence, completed_multipliers
 from ..systems import Square, System, system_for
-from .annealing import annealed_stiffness, shortened
+from .annealing import annealed_stiffness, has_gaps, shortened
 from .penalties import PICTURE_WAIT, Balance, first_penalties, gain, has_holes, picture_penalty, share_missing
 from .selections import StandIn, stand_ins
 from .start import first_iterate, flat_level
@@ -125,7 +125,8 @@ class Splitting(Certified):
     def expect_steps(self, count: int) -> None:
         if self._schedule and count < len(self._schedule):
             self._schedule, self.max_iter = shortened(self._terms, self.x, self._schedule, count), count
-            if self.relaxation == RELAXATION:  # under so steep a schedule, relaxed steps swing
+            # Under so steep a schedule relaxed steps swing, but only they get across gaps in time.
+            if self.relaxation == RELAXATION and not has_gaps(self._terms, self.x):
                 self.relaxation = 1.0
             self._follow_schedule()
 

@@ -12,8 +12,9 @@ from .kernels import (
     kernel_for,
     stated_kernel,
 )
-from .masks import equal_to, missing_pixels, random_mask
-from .parts import Part, colour_axis, stated_range
+from .masks import dust_boldness, equal_to, missing_pixels, random_mask
+from .painted_copies import marks_on_copy
+from .parts import Marks, Part, colour_axis, stated_range
 from .progress import with_progress
 from .regions import Region, marked_by
 from .settings import Settings
@@ -27,6 +28,7 @@ __all__ = [
     "Given",
     "Interval",
     "KernelOfFile",
+    "Marks",
     "Part",
     "Region",
     "Settings",
@@ -39,6 +41,7 @@ __all__ = [
     "colour_axis",
     "converted",
     "copies_of_grey",
+    "dust_boldness",
     "equal_to",
     "extremes",
     "given_blur",
@@ -47,6 +50,7 @@ __all__ = [
     "is_measured_from_image",
     "kernel_for",
     "marked_by",
+    "marks_on_copy",
     "mask_of",
     "missing_pixels",
     "nominal_range",

@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import io
 from ...compute import Array
-from .masks import own_holes, painted_pages
+from .masks import dust_boldness, own_holes, painted_pages
 from .source import is_lazy
 
 _LETTER_OF_NAME = {
@@ -32,7 +32,8 @@ class Given:
     `transparent` then hold an array or None for each; so does `pixels`, if the pages differ in size or type.
 
     `named_axes` are the letters of a DataArray's dimensions, and `labelled` is that array; or those of a `store`.
-    A Dask array `stays_lazy` once its axes are named.
+    A Dask array `stays_lazy` once its axes are named. `mask_pages` are the mask as it was given, if it may be a copy
+    of the image, and `boldness` is that of the search for dust, if that was asked for.
     """
 
     pixels: Any
@@ -44,14 +45,25 @@ class Given:
     fills_transparency: bool = False
     store: io.Store | None = None
     stays_lazy: bool = False
+    mask_pages: tuple[io.Page, ...] = ()
+    boldness: float | None = None
 
     @classmethod
     def of(cls, image: Any, mask: Any = None, task: str = "") -> "Given":
+        if task != "inpaint":
+            return cls._of_any(image, mask, False)
+        if boldness := dust_boldness(mask):
+            return replace(cls._of_any(image, None, False), boldness=boldness)
+        mask = _picture_of(mask) or mask
+        return replace(cls._of_any(image, mask, mask is None), mask_pages=_pages_of(mask))
+
+    @classmethod
+    def _of_any(cls, image: Any, mask: Any, fills_transparency: bool) -> "Given":
         if isinstance(image, str | os.PathLike) and io.is_store(image):
             store = io.read_store(image)
             return replace(cls.of(store.pixels, mask), named_axes=store.axes, store=store)
         if picture := _picture_of(image):
-            return cls._of_picture(picture, mask, task == "inpaint" and mask is None)
+            return cls._of_picture(picture, mask, fills_transparency)
         labelled = image if _is_instance(image, "xarray", "DataArray") else None
         pixels = _as_array(image if labelled is None else labelled.data)
         mask = mask_of(mask)
@@ -105,6 +117,15 @@ def mask_of(mask: Any) -> Any:
         return mask
     pages = painted_pages(marks)
     return pages[0] if len(pages) == 1 else np.stack(pages)
+
+
+def _pages_of(mask: Any) -> tuple[io.Page, ...]:
+    if isinstance(mask, io.Picture):
+        return mask.pages
+    if not isinstance(mask, np.ndarray) or mask.ndim not in (2, 3) or mask.dtype.kind not in "uf":
+        return ()
+    has_alpha = mask.ndim == 3 and mask.shape[2] in (2, 4)
+    return (io.Page(mask[..., :-1], mask[..., -1]) if has_alpha else io.Page(mask),)
 
 
 def _is_instance(thing: Any, module: str, name: str) -> bool:

@@ -1,5 +1,6 @@
 """Masks as users make them."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,28 @@ from ...operators import Grid
 from .units import type_range
 
 _MOST_SCRATCHES = 100_000
+_BOLDNESS = 0.01, 100
+
+
+def dust_boldness(mask: Any) -> float | None:
+    """1 for "dust" and N for "dust:N". None for any other mask, and for a file or a folder of such a name."""
+    if not isinstance(mask, str) or os.path.lexists(mask):
+        return None
+    word, colon, number = mask.partition(":")
+    if word.lower() == "dust":
+        try:
+            boldness = float(number) if colon else 1.0
+        except ValueError:
+            raise ValueError(f"{mask!r} needs a number after the colon, as in dust:2 or dust:0.5") from None
+        return checks.number("the boldness of dust", boldness, *_BOLDNESS)
+    if word.isalpha() and len(word) > 1:  # no path, and no drive
+        words = "the words for a mask are dust, dust:2 (bolder) and dust:0.5 (more careful)"
+        raise UnknownMask(f"cannot read {mask}: no such file or folder, and {words}")
+    return None
+
+
+class UnknownMask(io.FileError, ValueError):
+    """A mistyped word, or a file that is not there."""
 
 
 def missing_pixels(mask: Any, grid: Grid) -> Array | None:
@@ -40,16 +63,24 @@ def painted(mask: Array) -> Array:
 
 
 def painted_pages(mask: io.Picture) -> list[Array]:
-    return [_paint(page) if page.alpha is None else np.dstack([_paint(page), page.alpha]) for page in mask.pages]
+    return [_paint(page) if page.alpha is None else np.dstack([_paint(page), _opacity(page)]) for page in mask.pages]
 
 
 def _paint(page: io.Page) -> Array:
     """A mask as it looks. Black is not exactly 0 in a lossy format or in inks, so there only what is bright counts."""
     is_ink = page.details.colour == "cmyk"
-    if not (is_ink or page.details.jpeg_tables or page.details.coded_bits):
+    if not (is_ink or page.details.may_be_lossy):
         return page.pixels
     brightness = np.atleast_3d(io.rgb_of_cmyk(page.pixels) if is_ink else page.pixels).max(axis=-1)
+    if brightness.max() == 1 and not is_ink and not page.details.jpeg_tables:  # zeros and ones, stored exactly
+        return brightness
     return brightness > max(brightness.max() / 2, type_range(brightness.dtype)[1] / 8)
+
+
+def _opacity(page: io.Page) -> Any:
+    """AVIF and HEIC code the transparency with loss too."""
+    alpha: Any = page.alpha
+    return alpha > alpha.max() / 8 if page.details.coded_bits else alpha
 
 
 def own_holes(page: io.Page) -> Array | None:

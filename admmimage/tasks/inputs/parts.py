@@ -14,6 +14,16 @@ from .regions import Region
 from .source import Source
 
 
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """What stands for the user's mask in one page or volume: its `holes`, over its spatial axes. If dust was found,
+    `found` is all of that, and `unveiled` the pixels with the half-transparent part of it taken off."""
+
+    holes: Array
+    found: Array | None = None
+    unveiled: Array | None = None
+
+
 @dataclass(frozen=True)
 class Part:
     """`pixels[index]` is a page or a volume, whose colours lie along `channel_axis`. The part is `within` that.
@@ -29,6 +39,7 @@ class Part:
     dyes: int = 1
     page: int = 0
     region: Region | None = None
+    marks: Marks | None = None
 
     def whole_of(self, array: Any) -> Any:
         """Its page or volume of an array, or of an array of arrays. None if there is none."""
@@ -55,7 +66,9 @@ class Part:
     def _uncut(self, given: Given) -> Source:
         pixels = self.whole_of(given.pixels)
         grid = Grid.of(pixels.shape, self.channel_axis)
-        missing, hidden = (missing_pixels(self.whole_of(marks), grid) for marks in (given.mask, given.transparent))
+        missing = missing_pixels(self.marks.holes if self.marks else self.whole_of(given.mask), grid)
+        hidden = missing_pixels(self.whole_of(given.transparent), grid)
+        pixels = pixels if self.marks is None or self.marks.unveiled is None else self.marks.unveiled
         if isinstance(pixels, np.ma.MaskedArray):
             pixels, missing = pixels.filled(0), np.ma.getmaskarray(pixels) | (False if missing is None else missing)
         if not self.within:

@@ -13,6 +13,7 @@ from ..priors import TEXTURE, Prior, parse_priors
 
 NOISES = ("auto", "gaussian", "salt-pepper", "impulse", "poisson", "camera", None)
 GAMMAS = 0.25, 4
+_MOST_GROWTH = 1000  # pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,7 @@ class Settings:
     tidy: bool | str = "auto"
     axes: str | None = None
     region: Any = None
+    grow: int = 0
 
     def __post_init__(self) -> None:
         checks.choice("noise", self.noise, NOISES)
@@ -53,6 +55,7 @@ class Settings:
             raise ValueError(f"tidy must be 'auto', True or False, not {self.tidy!r}")
         method_for(self.solver)
         box_of(self.region)
+        checks.count("grow", self.grow, 0, _MOST_GROWTH)
         for name in ("noise_level", "tol"):
             if getattr(self, name) is not None:
                 checks.number(name, getattr(self, name), 0)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ...compute import Array
 from ...operators import Grid
 
@@ -24,6 +26,15 @@ class Source:
     grid: Grid
     hidden: Array | None = None
     stays_lazy: bool = False
+
+    @property
+    def holes(self) -> Array:
+        """The pixels, over the spatial axes, of which some channel is missing or not finite, and that will be seen."""
+        holes = np.zeros(self.grid.spatial, bool)
+        for marks in self.missing, ~np.isfinite(self.pixels) if self.pixels.dtype.kind == "f" else None:
+            for plane in () if marks is None else self.grid.channels_first(np.asarray(marks)):
+                holes |= plane
+        return holes if self.hidden is None else holes & ~self.grid.channels_first(self.hidden).any(axis=0)
 
     def index(self, window: Window) -> Window:
         axis = self.grid.channel_axis

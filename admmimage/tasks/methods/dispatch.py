@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .engine import showing
 from .half_size import at_half_size, doubled, halved, stray_detail
 from .model import Model, solve_model
 from .plug_and_play import Denoise, solve_plug_and_play
+from .retouching import retouched
 from .star_field import solve_star_field, with_starlight
 from .unrolled import solve_unrolled
 
@@ -20,6 +22,8 @@ from .unrolled import solve_unrolled
 def solve_piece(values: Array, model: Model, settings: Settings, units: Units) -> Solution:
     if model.fidelity == "exact" and not np.isnan(values).any():
         return Solution(values, 0, True, {name: np.empty(0) for name in ("primal", "dual", "rho", "time")}, np.sum)
+    if model.copies_grain:
+        return retouched(values, model, settings, partial(solve_piece, units=units))
     if model.is_oversampled:
         return _at_half_size(values, model, settings, units)
     if model.method == "unrolled":  # it alone takes stored values, whatever the gamma

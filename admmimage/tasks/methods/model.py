@@ -59,6 +59,7 @@ class Model:
     is_star_field: bool = False  # with the kernel, `solve_star_field` is the model; without, stars are spared
     star_width: float = 0.0  # in pixels, at half height
     is_piecewise_constant: bool = False
+    copies_grain: bool = False  # into its fills, from nearby
     is_oversampled: bool = False  # if half as many pixels each way would hold all its detail
     ceiling: float = math.inf  # the most that the result can hold, where `bounds` lets a clipped scene exceed it
     boundary: str = "open"

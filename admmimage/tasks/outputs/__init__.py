@@ -2,8 +2,8 @@
 
 from .choice import Choice, as_given
 from .pieces import Piece, Provenance, place
-from .plotting import check_figure_output, kernel_chart, viewable
-from .result import Restoration, figure_of
+from .plotting import check_figure_output, kernel_chart, outlined, viewable
+from .result import Restoration, figure_of, outline_of
 from .saving import write_picture
 from .scores import Score, mean_score, score_of
 
@@ -18,6 +18,8 @@ __all__ = [
     "figure_of",
     "kernel_chart",
     "mean_score",
+    "outline_of",
+    "outlined",
     "place",
     "score_of",
     "viewable",

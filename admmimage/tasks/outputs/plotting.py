@@ -40,6 +40,19 @@ def viewable(
     return np.nan_to_num((shown - limits[0]) / (limits[1] - limits[0] or 1)).clip(0, 1)
 
 
+def outlined(picture: Array, marks: Array | None) -> Array:
+    """A viewable picture with a red line around the marks, which may be of a larger size."""
+    from scipy import ndimage
+
+    if marks is None or marks.ndim != 2:
+        return picture
+    small = np.zeros(picture.shape[:2], bool)
+    rows, columns = np.nonzero(marks)
+    small[rows * len(small) // len(marks), columns * small.shape[1] // marks.shape[1]] = True
+    line = ndimage.binary_dilation(small, iterations=3) & ~ndimage.binary_dilation(small)
+    return np.where(line[..., None], (1.0, 0.1, 0.1), np.atleast_3d(picture))
+
+
 def kernel_chart(psf: Array, kernels: Array | None) -> Array:
     """The kernel; or, if it varies, nine from all over the frame, laid out as they are there."""
     if kernels is None:
@@ -49,7 +62,7 @@ def kernel_chart(psf: Array, kernels: Array | None) -> Array:
 
 
 def summary_figure(
-    before: Array,
+    before: tuple[Array, Array | None],
     after: Array,
     grid: Grid,
     charts: dict[str, Array | None],
@@ -58,6 +71,7 @@ def summary_figure(
     path: str | os.PathLike[str] | None,
     ink_range: tuple[float, float] | None,
 ) -> Any:
+    """`before` is the input, and the marks to outline on it."""
     if path is None:  # only pyplot's figures can be shown, but pyplot keeps them alive and may open a window
         from matplotlib.pyplot import figure as new_figure
     else:
@@ -67,7 +81,7 @@ def summary_figure(
     is_ink = ink_range is not None
     limits = ink_range or extremes(np.asarray(after))
     pictures = {
-        "Before": viewable(before, grid, limits, is_ink=is_ink),
+        "Before": outlined(viewable(before[0], grid, limits, is_ink=is_ink), before[1]),
         "After": viewable(after, grid, limits, is_ink=is_ink),
     }
     pictures |= {title: viewable(x, Grid(x.shape, None), (0, 1)) for title, x in charts.items() if x is not None}

@@ -55,6 +55,8 @@ class Restoration:
         kept: The fraction of the frame that was left mostly as it was, where a found kernel did not fit or outside a
             region. None if all of it was restored alike.
         kept_map: The photo's own share in the result, from 0 to 1, at every eighth pixel; or None.
+        mask: For `inpaint`, true where a pixel was repaired, without the axis of colour. That of several pages, time
+            points or dyes has a first axis that runs over them. None for a Dask array.
         choices: A `Choice` for each decision, with its value, its source and the reason.
 
     >>> from admmimage import denoise
@@ -86,6 +88,7 @@ class Restoration:
     provenance: Provenance | None = field(default=None, repr=False)
     kept: float | None = None
     kept_map: Array | None = field(default=None, repr=False)
+    mask: Any = field(default=None, repr=False)
 
     @cached_property
     def residual(self) -> Any:
@@ -141,7 +144,9 @@ class Restoration:
         parts += [f"{self.kept:.0%} of the frame left as it was"] if self.kept is not None else []
         kind = _IMPULSES.get(self.noise or "", "hot or dead pixels") if self.iterations else "specks"
         parts += [f"{100 * self.impulses:.2g}% {kind}"] if self.impulses else []
-        parts += [f"{100 * self.holes:.2g}% filled in"] if self.holes else []
+        is_dust = "mask" in self.choices and self.choices["mask"].value == "dust"
+        repaired = f"{100 * self.holes:.2g}% {'was dust or scratches' if is_dust else 'filled in'}"
+        parts += [repaired] if self.holes else ["no dust found"] * is_dust
         source = {"poisson": "photon ", "camera": "camera "}.get(self.noise or "", "")
         parts += [f"{source}noise {self.noise_level:.3g}"] if self.noise_level else []
         weights = self.weight if isinstance(self.weight, tuple) else (self.weight,)
@@ -152,7 +157,9 @@ class Restoration:
                 f"{self.iterations} iteration{'s' * (self.iterations > 1)}"
                 + ("" if self.converged else ", not converged")
             ]
-        return ", ".join(filter(None, [*parts, "" if self.iterations or self.impulses else "left unchanged"]))
+        return ", ".join(
+            filter(None, [*parts, "" if self.iterations or self.impulses or self.holes else "left unchanged"])
+        )
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """A Matplotlib figure of before, after, the kernel or kernels, what was left as it was, and the convergence.
@@ -173,6 +180,11 @@ def figure_of(
     result = result.pages[0] if result.pages else result
     psf = kernel_chart(result.psf, result.kernels)
     charts = {"Kernel": psf / psf.max() if psf.size > 1 else None, "Left as it was (white)": result.kept_map}
-    return summary_figure(
-        result.before, result.image, result.grid, charts, result.history, str(result), path, ink_range
-    )
+    before = result.before, outline_of(result)
+    return summary_figure(before, result.image, result.grid, charts, result.history, str(result), path, ink_range)
+
+
+def outline_of(result: Restoration) -> Array | None:
+    """The mask, if the user did not draw it as such and so should see it."""
+    is_found = "mask" in result.choices and result.choices["mask"].value in ("dust", "copy")
+    return result.mask if is_found else None

@@ -43,6 +43,9 @@ def save(
         pairs = zip(pages, given.picture.pages, strict=True)
         retyped = [_retyped(new, old.pixels.dtype, suffix, provenance) for new, old in pairs]
         picture = given.picture.with_pixels(retyped, opaque=given.fills_transparency)
+        if provenance.task == "inpaint":
+            pages = [replace(page, details=replace(page.details, is_retouched=True)) for page in picture.pages]
+            picture = replace(picture, pages=tuple(pages))
     picture = io.with_ome_settings(io.as_ome(picture), settings) if io.is_ome_name(path) else picture
     return notes + write_picture(picture, f"admm-{provenance.task}: {summary()}", path)
 

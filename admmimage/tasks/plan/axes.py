@@ -23,6 +23,7 @@ class Layout:
     series: list[list[Part]]
     choice: Choice
     axes: str | None = None
+    mask: Choice | None = None
 
 
 def stated_layout(given: Given, settings: Settings) -> Layout:

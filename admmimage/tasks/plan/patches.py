@@ -1,12 +1,13 @@
-"""Which holes are filled with patches of their surroundings, and not by the prior."""
+"""Which holes are filled with patches of their surroundings, and whether the prior's fills get grain."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...compute import Array
-from ..inputs import Settings, Source
-from ..methods import Hole, large_holes
+from ...estimate import is_clustered
+from ..inputs import Settings, Source, is_lazy
+from ..methods import Hole, Model, large_holes
 from ..outputs import Choice
 
 # In pixels. The other priors carry edges and texture across about ten, and leave a visible smear at twice that.
@@ -21,6 +22,16 @@ def choose_patch_width(settings: Settings, is_photo: bool, dimensions: int) -> C
     if is_photo and settings.may_learn:
         return Choice(_WIDTH_IF_AUTO, "pixels", "in a photo, holes of this width get patches of their surroundings")
     return Choice(None, "default", "texture is invented only in photos, and only if the prior is left open")
+
+
+def choose_grain(source: Source, patches: Choice, model: Model) -> Choice:
+    if not patches.value:
+        return Choice(False, patches.source, patches.reason)
+    if model.fidelity != "exact":
+        return Choice(False, "user", "the noise is removed from the whole picture")
+    if is_lazy(source.pixels) or not is_clustered(source.holes):
+        return Choice(False, "pixels", "there are no strokes or spots to fill")
+    return Choice(True, "pixels", "strokes and spots get the grain that a fill loses in a like place nearby")
 
 
 @dataclass(frozen=True, eq=False)

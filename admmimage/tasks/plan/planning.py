@@ -23,9 +23,10 @@ from .boundary import choose_boundary
 from .checking import checked_noise
 from .content import choose_content
 from .impulses import Cleaning, first_cleaning, wants_no_model, without_outliers
+from .mask import with_mask
 from .method import method_choice, with_method
 from .noise import noise_choices, with_highlights, with_noise
-from .patches import choose_patch_width
+from .patches import choose_grain, choose_patch_width
 from .planes import with_planes_apart
 from .prior import classic_prior, first_priors, prior_choice, suited_to_scene
 from .region import region_choice, within_region
@@ -104,7 +105,8 @@ class Planned(NamedTuple):
 
 
 def choose_layout(given: Given, settings: Settings) -> Layout:
-    return within_region(with_planes_apart(stated_layout(given, settings), settings), settings)
+    layout = with_mask(stated_layout(given, settings), settings)
+    return within_region(with_planes_apart(layout, settings), settings)
 
 
 def make_plan(layout: Layout, settings: Settings) -> Iterator[Planned]:
@@ -157,8 +159,11 @@ def plan_for(subject: Subject, layout: Layout) -> Planned:
     choices["boundary"] = boundary
     choices |= noise_choices(model, cleaning, units, settings, verdict)
     choices |= {"prior": prior, "weight": weight_choice(model, units, settings)}
-    if settings.task == "inpaint":
+    if layout.mask:
+        choices["mask"] = layout.mask
         choices["patches"] = choose_patch_width(settings, is_photo, len(shape))
+        choices["grain"] = choose_grain(subject.source, choices["patches"], model)
+        model = replace(model, copies_grain=choices["grain"].value)
     choices["method"] = method_choice(model, values, prior)
     dtype = subject.source.pixels.dtype
     return Planned(
@@ -192,15 +197,17 @@ def _damage(
         return cleaning.applied(subject.read(window), model.psf)
 
     def plain(window: Window | None) -> Array:
-        return without_outliers(window_of(window), model)[1] if has_outliers else window_of(window)
+        planes = window_of(window)  # of which one will do, where finding the outliers is costly
+        return without_outliers(planes[len(planes) // 2][None], model)[1] if has_outliers else planes
 
     def completed(known: BlurEstimate | None) -> BlurEstimate:
         return blur_and_gamma(known, plain, shape, model, settings, is_camera, subject.exposure)
 
-    if known is None and may_have_formula(settings, shape, model):
+    has_impulses = bool(cleaning.impulses) or has_outliers
+    if known is None and may_have_formula(settings, shape, model) and (has_impulses or not subject.is_jpeg):
         blur = found_blur(values, bool(cleaning.impulses), has_outliers, lambda: completed(None))
         blur = completed(blur) if blur.gamma is None else blur
-        if blur.description == NO_CREDIBLE_KERNEL and (cleaning.impulses or has_outliers):
+        if blur.description == NO_CREDIBLE_KERNEL and has_impulses:
             warn("no credible kernel was found, so the impulses were removed but the blur is still there")
     else:
         blur = completed(known)

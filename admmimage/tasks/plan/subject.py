@@ -38,6 +38,7 @@ class Subject:
     hints: dict[str, Any]
     choices: dict[str, Choice]
     exposure: float | None = None
+    is_jpeg: bool = False  # whose noise is never white
 
     @classmethod
     def of(cls, given: Given, parts: list[Part], asked: Settings) -> "Subject | None":
@@ -63,8 +64,9 @@ class Subject:
         samples = [units.to_model(*((s.mosaic, s.missing) if s else (o.pixels, o.missing))) for _, o, s in picked]
         sample = samples[0] if len(samples) == 1 else np.concatenate(samples, -1)
         choices = {"blanks": blanks_choice, "offsets": offsets, "data_range": _range_choice(units, own, asked, hints)}
-        exposure = exposure_of(given.picture.pages[first.page]) if given.picture else None
-        return cls(parts, first, source, survey, sample, units, blanks, settings, hints, choices, exposure)
+        page = given.picture.pages[first.page] if given.picture else None
+        told = (exposure_of(page), bool(page.details.jpeg_tables)) if page else (None, False)
+        return cls(parts, first, source, survey, sample, units, blanks, settings, hints, choices, *told)
 
     @property
     def is_whole(self) -> bool:

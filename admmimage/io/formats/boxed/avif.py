@@ -37,7 +37,8 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
         settings = container.main_property(b"av1C") or data[data.index(b"av1C") + 4 :]
         bits = _DEEPEST if settings[2] & _TWELVE_BITS else 10
         frames = at_depth(frames, bits, 16)
-    details = container.added_to(replace(details_of(header), bits=8 * frames.itemsize, coded_bits=bits), "AVIF")
+    details = replace(details_of(header), bits=8 * frames.itemsize, coded_bits=bits, may_be_lossy=True)
+    details = container.added_to(details, "AVIF")
     details = leaving_out(details, "the animation's timing") if len(frames) > 1 else details
     # Pillow puts the container's turn in the place of EXIF's, which it overrules.
     orientation = header.getexif().get(ORIENTATION, 1) if details.exif else 1

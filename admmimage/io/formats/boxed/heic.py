@@ -27,6 +27,7 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
     details = Details(
         bits=8 * samples.itemsize,
         coded_bits=bits,
+        may_be_lossy=True,
         icc=image.info.get("icc_profile") or None,
         exif=exif.removeprefix(b"Exif\0\0") or None,
         xmp=image.info.get("xmp") or None,

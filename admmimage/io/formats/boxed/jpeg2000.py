@@ -37,7 +37,7 @@ def read(file: BinaryIO, max_pixels: float) -> Picture:
         raise Refused("it is truncated")
     right, bottom, left, top, components, depth = _SIZES.unpack_from(stream)
     check_size((right - left) * (bottom - top) * math.ceil(components / 5), max_pixels)
-    details = Details(comment=b"\n".join(_comments(stream)) or None)
+    details = Details(comment=b"\n".join(_comments(stream)) or None, may_be_lossy=True)
     for kind, contents in (*header, *boxes):
         details = _with_box(details, kind, contents)
     if details.icc:  # or the decoder would convert the colours by it

@@ -194,6 +194,7 @@ def details_of(file: BinaryIO, tiff: Any, page: Any) -> Details:
         resolution=resolution,
         unit="inch" if unit == 2 else "centimeter" if unit == 3 else "none",
         tiff=storage,
+        may_be_lossy=any(coder in getattr(page.compression, "name", "") for coder in ("JPEG", "WEBP")),
     )
     return with_exif(with_tags(details, file, page), file, tiff, page)
 
