@@ -1,5 +1,6 @@
 """Redraw the manual's pictures, and the sample clip: python docs/make_pictures.py"""
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,18 @@ def stills():
     side_by_side("inpaint", broken, ai.inpaint(broken, mask).image)
 
 
+def dust():
+    """Drawn damage on a grainy photo that the network has not seen."""
+    sys.path.insert(0, str(ROOT / "training"))
+    from damage import drawn_damage
+
+    random, photo = np.random.default_rng(0), sample("astronaut")[:384, 32:416]
+    grainy = photo + 10 * ndimage.gaussian_filter(random.normal(size=photo.shape[:2]), 0.6)[..., None]
+    scan = grainy + drawn_damage(random, len(photo), 1.2, 2, True)[..., None] * (250 - grainy)
+    Image.fromarray(np.uint8(scan.clip(0, 255))).save(file := ROOT / "sample_images/dusty.jpg", quality=92)
+    side_by_side("dust", ai.io.read(file).pixels, ai.inpaint(file, "dust").image)
+
+
 def volume():
     z, y, x = np.indices((40, 64, 64)) - np.reshape([20, 32, 32], (3, 1, 1, 1))
     shell = 3000.0 * (abs(np.sqrt(z**2 + y**2 + x**2) - 10) < 1)
@@ -77,5 +90,6 @@ def clip():
 if __name__ == "__main__":
     handheld()
     stills()
+    dust()
     volume()
     clip()

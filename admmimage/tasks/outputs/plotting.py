@@ -48,7 +48,7 @@ def outlined(picture: Array, marks: Array | None) -> Array:
         return picture
     small = np.zeros(picture.shape[:2], bool)
     rows, columns = np.nonzero(marks)
-    small[rows * len(small) // len(marks), columns * small.shape[1] // marks.shape[1]] = True
+    small[rows * len(small) // len(marks), columns * picture.shape[1] // len(marks.T)] = True
     line = ndimage.binary_dilation(small, iterations=3) & ~ndimage.binary_dilation(small)
     return np.where(line[..., None], (1.0, 0.1, 0.1), np.atleast_3d(picture))
 
