@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         estimate_psf,
         extract_background,
         inpaint,
+        merge,
         random_mask,
     )
     from .warning_types import LossWarning, RestorationWarning, SettingWarning
@@ -50,6 +51,7 @@ __all__ = [
     "functions",
     "inpaint",
     "io",
+    "merge",
     "models",
     "operators",
     "psf",

@@ -108,6 +108,9 @@ OPTIONS = {
     "dtype": Option(str, "TYPE", "The type of the result, such as uint16 or float32. Values keep their scale."),
     "channel_axis": Option(str, "AXIS", "The colour axis of a .npy array, or auto, or none.", _or_words(int)),
     "axes": Option(str, "LETTERS", "What each axis is, such as TCZYX. It overrules the file."),
+    "temporal": Option(
+        str, "WHEN", "Use neighbouring frames: yes, no, or auto (for video, not for measurements).", _yes_no_or_auto
+    ),
     "explain": Option(bool, None, "Print each choice with its source and its reason, and write nothing."),
     "solver": Option(
         str, "NAME", "admm, douglas-rachford, linearized, descent, bregman, consensus, or another in the manual."

@@ -24,6 +24,7 @@ from admmimage.compute import is_cached
 from admmimage.compute.compiled import advance_rows
 from admmimage.io import file_error
 from admmimage.io.kernels import check_kernel_output
+from admmimage.io.video import VIDEO_SUFFIXES, check_clip_output, is_video
 from admmimage.tasks import check_figure_output
 
 from .accounts import check_accounts, write_accounts
@@ -32,7 +33,7 @@ from .messages import COMPILING, progress_bar, say
 from .paths import is_same
 from .request import Request
 
-_CHECKS = {"image": io.check_output, "psf": check_kernel_output, "mask": io.check_output, "plot": check_figure_output}
+_CHECKS = {"psf": check_kernel_output, "mask": io.check_output, "plot": check_figure_output}
 
 
 def _tell(job: Job, request: Request, item: Item, record: Record) -> None:
@@ -50,8 +51,13 @@ def run_one(job: Job, request: Request) -> tuple[Plan, list[Record]]:
         raise file_error("read", source, "no such file or folder")  # more likely a mistyped folder than extension
     if io.is_store(target) and not is_same(source, target) and (is_within(source, target) or is_within(target, source)):
         raise WrongCall(f"of {source} and {target}, one lies in the other: give another name")
+    if is_video(source):
+        io.check_extension(target, (*VIDEO_SUFFIXES, ".tif", ".tiff", ".npy"), "a video needs one of the extensions")
+    check_image = (
+        io.check_store_output if io.is_store(target) else check_clip_output if is_video(source) else io.check_output
+    )
     for role, path in request.outputs.items():
-        (io.check_store_output if role == "image" and io.is_store(path) else _CHECKS[role])(path)
+        _CHECKS.get(role, check_image)(path)
     (item,) = with_companions([Item(source.name, source, request.outputs)], request.companions)
     for given in filter(None, (item.mask, item.psf, item.truth)):
         if any(is_same(given, path) for path in request.outputs.values()):

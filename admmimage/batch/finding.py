@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from .. import io
 from ..io import FileError, file_error
+from ..io.video import VIDEO_INPUT_SUFFIXES
 
 _INSTRUMENTS_TIFFS = (".lsm", ".stk")  # written as plain TIFF
 # Under these extensions, the name decides the output's format. Under any other, the content does.
 _NAMED_FORMATS = ("png", "jpeg", "tiff", "webp", "bmp", "npy", "fits")
-_VIDEOS = ".mp4 .m4v .mov .mkv .avi .webm .mpg .mpeg .mts .m2ts .3gp .wmv .flv .mj2"
 _RAW_FILES = ".dng .cr2 .cr3 .crw .nef .nrw .arw .sr2 .srf .raf .orf .rw2 .rwl .pef .srw .x3f .3fr .iiq .erf .raw"
-_REASON_OF_SUFFIX = dict.fromkeys(_VIDEOS.split(), "video") | dict.fromkeys(_RAW_FILES.split(), "camera raw")
+_REASON_OF_SUFFIX = dict.fromkeys(VIDEO_INPUT_SUFFIXES, "video") | dict.fromkeys(_RAW_FILES.split(), "camera raw")
 
 
 class Image(NamedTuple):

@@ -1,18 +1,21 @@
 """One task on one file."""
 
+import itertools
 import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import checks, io, tasks
-from ..compute import Array
+from ..compute import Array, stage, watched
 from ..io import file_error
+from ..io.video import Clip, is_video, open_clip, write_like
 from ..tasks.inputs import Settings, dust_boldness, output_type, stated_kernel
 from ..warning_types import RestorationWarning
 
@@ -69,6 +72,8 @@ class Outcome:
 
 def run_job(job: Job, source: Path, target: Path, mask: Path | None = None) -> Outcome:
     """Every failure is a FileError that names the file."""
+    if is_video(source):
+        return _run_on_video(job, source, target, mask)
     has_store = io.is_store(source) or io.is_store(target)
     if has_store and job.task == "degrade":
         raise file_error("degrade", source, "OME-Zarr is only for the commands that restore")
@@ -91,6 +96,36 @@ def run_job(job: Job, source: Path, target: Path, mask: Path | None = None) -> O
     return outcome
 
 
+def _run_on_video(job: Job, source: Path, target: Path, mask: Path | None) -> Outcome:
+    """The outcome holds the result of its first frame."""
+    clip, outcome = _opened_video(job, source), Outcome()
+    advance, done = stage("restoring"), itertools.count(1)
+
+    def frames() -> Iterator[Array]:
+        for run in tasks.runs_of(clip, io.read(mask, job.max_pixels) if mask else None):
+            with watched(None):
+                result = tasks.restore(
+                    run, None, job.settings, lambda: advance(min(next(done) / (clip.length or inf), 1))
+                )
+            first = result.pages[0]
+            outcome.results = outcome.results or [replace(first, image=first.image.copy(), before=first.before.copy())]
+            yield from (result.image[time].copy() for time in run.wanted or ())
+            del result, first, run
+
+    with _noted(job, source, outcome.notes):
+        losses = write_like(clip, frames(), target)
+    outcome.notes += [*losses, *clip.remarks, *filter(None, [clip.damage])]
+    return outcome
+
+
+def _opened_video(job: Job, source: Path) -> Clip:
+    if job.task != "denoise":
+        raise file_error(
+            job.task, source, "it is a video, and those are for admm-denoise, admm-merge and admm-background"
+        )
+    return open_clip(source, job.max_pixels)
+
+
 def explain_job(job: Job, source: Path, mask: Path | None) -> tuple[list[dict[str, tasks.Choice]], list[str]]:
     """The choices of each plan, and the warnings that came with them."""
     notes: list[str] = []
@@ -101,6 +136,8 @@ def explain_job(job: Job, source: Path, mask: Path | None) -> tuple[list[dict[st
 def _read(job: Job, source: Path, mask: Path | None) -> tuple[Any, Any]:
     """The image, and the mask or its word. A store stays a path, since it is read as it is restored."""
     word = job.keywords.get("mask")
+    if is_video(source):
+        return next(tasks.runs_of(_opened_video(job, source), mask)), None
     if io.is_store(source):
         return source, io.read(mask, job.max_pixels) if mask else word
     picture, marks = io.read(source, job.max_pixels), io.read(mask, job.max_pixels) if mask else None

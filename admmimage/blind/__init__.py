@@ -1,9 +1,10 @@
 """What a blurred picture tells by itself: its kernel, whether that wraps around, and what noise and scene it has.
 
 `formulas` finds the kernels that programs make, `paths` finds a camera's, and `choosing` judges those.
-`spectra` serves them all.
+`spectra` serves them all. `bursts` finds the kernels of several shots from one another.
 """
 
+from .bursts import centroids, differ_in_blur, doubled_kernels, fitted_kernels, point_kernels, spectra_of
 from .choosing import NO_CREDIBLE_KERNEL, best_blur, best_gamma
 from .estimate import FAMILIES, BlurEstimate, extent_of, no_blur
 from .formulas import (
@@ -29,16 +30,22 @@ __all__ = [
     "best_blur",
     "best_gamma",
     "busiest_plane",
+    "centroids",
     "chosen_blur",
     "coloured_noise_level",
+    "differ_in_blur",
+    "doubled_kernels",
     "ends_flat",
     "extent_of",
+    "fitted_kernels",
     "formula_kernels",
     "is_piecewise_constant",
     "is_searchable",
     "is_white",
     "keeps_fine_detail",
     "no_blur",
+    "point_kernels",
     "round_blur",
+    "spectra_of",
     "wraps_around",
 ]

@@ -1,7 +1,7 @@
 """Noise and weight, from the image itself.
 
 This level offers the weight, what was never blurred, star fields, dust, and the crops and fills to measure on.
-The rest is in `noise`.
+The rest is in `noise` and `motion`.
 Images here are floats of shape (channels, *spatial), scaled to [0, 1], with NaN where a pixel is missing.
 """
 

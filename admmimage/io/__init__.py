@@ -40,7 +40,7 @@ from .metadata import (
 from .ome import as_ome as as_ome, is_ome_name as is_ome_name, with_ome_settings as with_ome_settings
 from .picture import Page, Picture
 from .samples import rgb_of_cmyk as rgb_of_cmyk
-from .stack_axes import channels_of_pages as channels_of_pages, page_axes as page_axes
+from .stack_axes import channels_of_pages as channels_of_pages, page_axes as page_axes, single_pages as single_pages
 from .zarr_stores import (
     Store as Store,
     check_store_output as check_store_output,

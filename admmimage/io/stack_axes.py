@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from .guards import Refused
 from .optics import MICRONS, imagej_optics, ome_optics
-from .picture import Picture, Stack
+from .picture import FitsLayout, Picture, Stack, as_images, leaving_out
 
 _OME_FLOATS = {"float32": "float", "float64": "double", "bool": "bit"}
 
@@ -184,6 +185,21 @@ def one_plane(stack: Stack) -> Stack | None:
     """What stays true of one image made from the stack: ImageJ's unit, which gives the resolution its meaning."""
     lines = re.findall(rb"^(?:ImageJ|y?unit)=.*\n?", stack.description, re.MULTILINE)
     return Stack("ImageJ", b"".join(lines), ((0,),)) if stack.description.startswith(b"ImageJ=") else None
+
+
+def single_pages(picture: Picture) -> list[Picture]:
+    """Each plane of a stack as a picture of its own, with what stays true of it. A measurement stays one."""
+    if len(sizes := [axis for axis, size in page_axes(picture).items() if size > 1]) > 1 or sizes == ["C"]:
+        raise ValueError(f"its pages run along {' and '.join(sizes)}, so they are not frames of one view")
+    stack, fits = picture.stack and one_plane(picture.stack), None
+    pages = [image for page in picture.pages for image in as_images(page)]
+    if picture.stack and picture.stack.kind == "OME":
+        stack = Stack("ImageJ", b"ImageJ=1.11a\n", ((0,),))
+        pages = [replace(page, details=leaving_out(page.details, "the OME metadata")) for page in pages]
+    if picture.fits:
+        unit = next(unit for unit in picture.fits.units if unit.shape)
+        fits = FitsLayout((replace(unit, shape=unit.shape[-2:]),), ((0,),))
+    return [Picture((page,), stack, fits) for page in pages]
 
 
 def description_for(stack: Stack, dtype: np.dtype[Any], retyped: bool) -> bytes:

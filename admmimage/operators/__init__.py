@@ -22,7 +22,7 @@ from .structure import (
     multiple_of_identity as multiple_of_identity,
     shared_grid as shared_grid,
 )
-from .transforms import BlockDCT, Fourier, FourierSampling, Radon, StationaryWavelet, Wavelet
+from .transforms import BlockDCT, Fourier, FourierSampling, Radon, StationaryWavelet, Warp, Wavelet
 
 __all__ = [
     "BlockDCT",
@@ -45,6 +45,7 @@ __all__ = [
     "Stack",
     "StationaryWavelet",
     "VaryingBlur",
+    "Warp",
     "Wavelet",
     "check_adjoint",
 ]

@@ -1,7 +1,7 @@
 """Arrays in, results out: the tasks, their results, and figures of those.
 
-An image goes down once: `inputs`, `plan` (which consults `judging`), `methods` by way of `tiles`, and `outputs`.
-Clips go to `video`.
+An image goes down once: `inputs`, `plan`, `methods` by way of `tiles`, and `outputs`.
+Backgrounds are found in `video`, and `burst` makes one picture of several shots.
 """
 
 from ..blind import BlurEstimate
@@ -10,6 +10,7 @@ from .degrading import degrade, degraded_pages
 from .denoising import denoise
 from .inpainting import inpaint
 from .inputs import random_mask
+from .merging import merge, merged_shots
 from .outputs import (
     Choice,
     Restoration,
@@ -22,7 +23,7 @@ from .outputs import (
     viewable,
     write_picture,
 )
-from .restoring import plans
+from .restoring import plans, restore, runs_of
 from .video import Video, extract_background
 
 __all__ = [
@@ -42,8 +43,12 @@ __all__ = [
     "inpaint",
     "kernel_chart",
     "mean_score",
+    "merge",
+    "merged_shots",
     "plans",
     "random_mask",
+    "restore",
+    "runs_of",
     "score_of",
     "viewable",
     "write_picture",

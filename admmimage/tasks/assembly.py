@@ -1,6 +1,6 @@
 """Putting the restored parts together, with the account of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -74,7 +74,8 @@ def piece_of(part: Part, plan: Plan) -> Piece:
 class Assembly:
     """Takes the parts as they are done, so that their pixels are held only once."""
 
-    def __init__(self, layout: Layout, settings: Settings) -> None:
+    def __init__(self, layout: Layout, settings: Settings, on_part: Callable[[], object] = lambda: None) -> None:
+        self._on_part = on_part
         self._layout, self._settings, self._given = layout, settings, layout.given
         self._restored: Any = None
         self._clipped = 0
@@ -115,6 +116,7 @@ class Assembly:
             place(self._restored, part, np.asarray(pixels))
         self._pieces.append(piece)
         self._by_page.setdefault(repr(part.index), []).append(replace(result, image=np.empty(0)))
+        self._on_part()
 
     def result(self) -> Restoration:
         given, restored = self._given, self._restored

@@ -33,6 +33,7 @@ def denoise(
     callback: Callback | None = None,
     strength: float = 1,
     axes: str | None = None,
+    temporal: bool | str = "auto",
 ) -> Restoration:
     """Remove a camera's noise, JPEG's artefacts, Gaussian, impulse or photon noise, or a mixture, of unknown level:
 
@@ -43,7 +44,7 @@ def denoise(
 
     Args:
         image: A signal, picture or volume: a NumPy or Dask array of any real type, a path, a `Picture`, a Pillow
-            image or a DataArray. It is not changed.
+            image or a DataArray. It is not changed. The path of a video reads all its frames.
         noise: "auto", "gaussian", "camera", "salt-pepper", "impulse" (outliers of any value), "poisson", or None for
             exact data.
         noise_level: The noise's standard deviation in the image's units, or None to estimate it.
@@ -62,6 +63,8 @@ def denoise(
         channel_axis: The axis of colour, or None. "auto" is the last of three, if it is 1, 3 or 4 long.
         axes: What each axis is, such as "TCZYX". It overrules a file and a DataArray's names. Time points and dyes
             are restored apart; a last C of 3 in a photo is colour.
+        temporal: Whether each frame along T is first averaged with up to six around it, where they show the same
+            thing. "auto" says yes for video, and no for a measurement.
         solver: The engine's method; see `solve`.
         tol: The relative residual at which a convex model stops. The learned prior has no use for it.
         max_iter: The most iterations.
@@ -95,5 +98,6 @@ def denoise(
         max_iter=max_iter,
         callback=callback,
         axes=axes,
+        temporal=temporal,
     )
     return restore(image, mask, settings)

@@ -14,10 +14,13 @@ from .rays import back_project, project
 from .smoothing import smooth
 from .stencils import IDENTITY_TAPS, scale_into, stencil_adjoint, stencil_forward
 from .term_pass import HAND_OUT, TAKE_IN, advance_rows, rescale_multiplier
+from .warps import BORDER, NODE_STEP, fill_places, match_patches, sample_rows
 
 __all__ = [
+    "BORDER",
     "HAND_OUT",
     "IDENTITY_TAPS",
+    "NODE_STEP",
     "TAKE_IN",
     "Copies",
     "Loss",
@@ -25,8 +28,10 @@ __all__ = [
     "advance_rows",
     "back_project",
     "compare_frames",
+    "fill_places",
     "improve_matches",
     "light_frame",
+    "match_patches",
     "multiply_blocks",
     "project",
     "prox_margins",
@@ -36,6 +41,7 @@ __all__ = [
     "rescale_multiplier",
     "rows_of",
     "run_epoch",
+    "sample_rows",
     "scale_into",
     "shrink_blocks",
     "shrink_frame",

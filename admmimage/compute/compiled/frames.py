@@ -15,7 +15,7 @@ _CLIPPED_SAY = np.float32(1e-3)
 
 
 @kernel
-def _place(view: Array, y: int, x: int) -> tuple[float, float]:
+def place_in(view: Array, y: int, x: int) -> tuple[float, float]:
     depth = view[2, 0] * y + view[2, 1] * x + view[2, 2]
     return (view[0, 0] * y + view[0, 1] * x + view[0, 2]) / depth, (
         view[1, 0] * y + view[1, 1] * x + view[1, 2]
@@ -23,8 +23,12 @@ def _place(view: Array, y: int, x: int) -> tuple[float, float]:
 
 
 @kernel
-def shrink_frame(frame: Array, view: Array, cell: int, stride: int, means: Array, peaks: Array) -> None:
-    """The mean and the largest of every `stride`th value in each cell, or NaN. An empty view is the identity."""
+def shrink_frame(
+    frame: Array, view: Array, rows: int, columns: int, cell: int, stride: int, means: Array, peaks: Array
+) -> None:
+    """The mean and the largest of every `stride`th value in each cell of a picture of so many rows and columns, or NaN.
+
+    An empty view is the identity."""
     height, width, channels = frame.shape
     counts = np.empty((channels, means.shape[2]), np.float32)
     first = (cell - 1) % stride // 2
@@ -33,16 +37,16 @@ def shrink_frame(frame: Array, view: Array, cell: int, stride: int, means: Array
         for c in range(channels):
             for column in range(means.shape[2]):
                 means[c, row, column], peaks[c, row, column] = 0, -np.inf
-        for y in range(min(row * cell + first, height - 1), min((row + 1) * cell, height), stride):
+        for y in range(min(row * cell + first, rows - 1), min((row + 1) * cell, rows), stride):
             for column in range(means.shape[2]):
-                for x in range(min(column * cell + first, width - 1), min((column + 1) * cell, width), stride):
+                for x in range(min(column * cell + first, columns - 1), min((column + 1) * cell, columns), stride):
                     i, j = y, x
                     if view.size:
-                        down, right = _place(view, y, x)
+                        down, right = place_in(view, y, x)
                         if not (-0.5 < down < height - 0.5 and -0.5 < right < width - 0.5):
                             for c in range(channels):
                                 counts[c, column] = np.nan
-                            continue
+                            break
                         i, j = int(down + 0.5), int(right + 0.5)
                     for c in range(channels):
                         value = np.float32(frame[i, j, c])
@@ -56,7 +60,7 @@ def shrink_frame(frame: Array, view: Array, cell: int, stride: int, means: Array
 
 
 @kernel
-def _cubic_weights(t: float, weights: Array) -> None:
+def cubic_weights(t: float, weights: Array) -> None:
     """Catmull-Rom's, which keep an edge sharp."""
     weights[0], weights[3] = -0.5 * t * (1 - t) * (1 - t), -0.5 * t * t * (1 - t)
     weights[1] = 1 + t * t * (1.5 * t - 2.5)
@@ -70,14 +74,14 @@ def warp_rows(image: Array, view: Array, out: Array, first: int, last: int) -> N
     along_y, along_x = np.empty(4, np.float32), np.empty(4, np.float32)
     for y in range(first, last):
         for x in range(out.shape[1]):
-            down, right = _place(view, y, x)
+            down, right = place_in(view, y, x)
             if not (-0.5 <= down <= height - 0.5 and -0.5 <= right <= width - 0.5):
                 for c in range(channels):
                     out[y, x, c] = np.nan
                 continue
             top, left = math.floor(down), math.floor(right)
-            _cubic_weights(down - top, along_y)
-            _cubic_weights(right - left, along_x)
+            cubic_weights(down - top, along_y)
+            cubic_weights(right - left, along_x)
             a, b, d, e = max(left - 1, 0), max(left, 0), min(left + 1, width - 1), min(left + 2, width - 1)
             for c in range(channels):
                 total = ZERO

@@ -3,13 +3,24 @@
 Beside its pixels a clip has a `Timeline` and a `Look`, which a writer takes over as far as its format allows.
 """
 
-from .dispatch import check_clip_output, clip_writer, is_clip_output, is_video_output, lost_in_clip, open_clip
+from .dispatch import (
+    VIDEO_INPUT_SUFFIXES,
+    check_clip_output,
+    clip_writer,
+    is_clip_output,
+    is_video,
+    is_video_output,
+    lost_in_clip,
+    open_clip,
+    write_like,
+)
 from .look import Look
 from .reading import Clip, frame_names
 from .timeline import Timeline
 from .writing import VIDEO_SUFFIXES
 
 __all__ = [
+    "VIDEO_INPUT_SUFFIXES",
     "VIDEO_SUFFIXES",
     "Clip",
     "Look",
@@ -18,7 +29,9 @@ __all__ = [
     "clip_writer",
     "frame_names",
     "is_clip_output",
+    "is_video",
     "is_video_output",
     "lost_in_clip",
     "open_clip",
+    "write_like",
 ]

@@ -1,7 +1,7 @@
 """Opening a clip and writing one, by the reader or the sink that its path calls for."""
 
 import os
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from fractions import Fraction
 from pathlib import Path
@@ -29,9 +29,19 @@ from .reading import (
     size_of,
 )
 from .timeline import Timeline, Timing
-from .writing import VIDEO_SUFFIXES, Sink, check_folder, folder_sink, lost_times, npy_sink, tiff_sink, video_sink
+from .writing import VIDEO_SUFFIXES, Sink, Sound, check_folder, folder_sink, lost_times, npy_sink, tiff_sink, video_sink
 
 _STACK_SUFFIXES = ".tif", ".tiff", ".npy"
+_VIDEOS = ".mp4 .m4v .mov .mkv .avi .webm .mpg .mpeg .mts .m2ts .3gp .wmv .flv .mj2"
+VIDEO_INPUT_SUFFIXES = tuple(_VIDEOS.split())
+
+
+def is_video(path: PathLike) -> bool:
+    """By its name, unless it is a folder or holds a still picture."""
+    if Path(path).suffix.lower() not in VIDEO_INPUT_SUFFIXES or not os.path.isfile(path):
+        return False
+    with opened(path) as file:
+        return format_in(file) is None
 
 
 def open_clip(path: PathLike, max_pixels: int = 10**9, skip: Collection[str] = ()) -> Clip:
@@ -88,6 +98,7 @@ def clip_writer(
     rate: Timeline | Fraction | float | None = None,
     names: Sequence[str] | None = None,
     look: Look | None = None,
+    sound: Sound | None = None,
 ) -> Iterator[Callable[[ArrayLike], None]]:
     """Yield a function that adds an (H, W) or (H, W, 3) frame. The clip appears whole on leaving, or not at all.
 
@@ -104,11 +115,25 @@ def clip_writer(
     else:
         with whole_file(path) as temporary:
             if suffix in VIDEO_SUFFIXES:
-                sink = video_sink(temporary, timeline, look)
+                sink = video_sink(temporary, timeline, look, sound)
             else:
                 sink = npy_sink(temporary) if suffix == ".npy" else tiff_sink(temporary, details)
             with _checked(path, sink, keep_masks=suffix in VIDEO_SUFFIXES) as write:
                 yield write
+
+
+def write_like(clip: Clip, frames: Iterable[Array], path: PathLike) -> list[str]:
+    """Write new frames for a clip, with its times, its look and its sound. Returns a note for what is not kept."""
+    sound, count, is_deep = Sound(clip.path, clip.timeline) if clip.companions else None, 0, False
+    with clip_writer(path, clip.timeline, clip.names, clip.look, sound) as write:
+        for frame in frames:
+            write(frame)
+            count, is_deep = count + 1, frame.dtype != np.uint8
+    lost = [phrase for phrase in clip.companions if not (sound and phrase in sound.kept)]
+    lost += lost_in_clip(path, timing := clip.timeline.timing(count), clip.look)
+    lost += ["more than 8 bits"] * (is_deep and is_video_output(path))
+    notes = [f"written without {', '.join(lost)}"] * bool(lost) + (sound.notes if sound else [])
+    return notes + [f"{timing.repaired} frames had flawed time stamps, and were spaced evenly"] * bool(timing.repaired)
 
 
 def lost_in_clip(path: PathLike, timing: Timing, look: Look) -> list[str]:

@@ -47,6 +47,11 @@ class Timeline:
     def is_known(self) -> bool:
         return bool(self.rate or self._stamps)
 
+    @property
+    def first_stamp(self) -> float:
+        """On the file's own clock."""
+        return next((stamp for stamp in self._stamps if not math.isnan(stamp)), 0.0)
+
     def timing(self, count: int | None = None) -> Timing:
         """Of the first `count` frames, or of those read so far."""
         count = max(len(self._stamps) if count is None else count, 1)

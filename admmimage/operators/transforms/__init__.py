@@ -1,8 +1,9 @@
-"""Operators into another domain: block DCTs, wavelets, the spectrum and the sinogram."""
+"""Operators into another domain: block DCTs, wavelets, the spectrum, the sinogram, and another pose."""
 
 from .dct import BlockDCT
 from .fourier import Fourier, FourierSampling
 from .radon import Radon
+from .warp import Warp
 from .wavelet import StationaryWavelet, Wavelet
 
-__all__ = ["BlockDCT", "Fourier", "FourierSampling", "Radon", "StationaryWavelet", "Wavelet"]
+__all__ = ["BlockDCT", "Fourier", "FourierSampling", "Radon", "StationaryWavelet", "Warp", "Wavelet"]

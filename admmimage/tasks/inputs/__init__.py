@@ -1,6 +1,6 @@
 """What the user gave, checked and in plain forms: settings, pixels and their units, masks and kernels."""
 
-from .given import Given, mask_of
+from .given import Given, frames_of, mask_of
 from .grey import copies_of_grey
 from .kernels import (
     STARS,
@@ -44,6 +44,7 @@ __all__ = [
     "dust_boldness",
     "equal_to",
     "extremes",
+    "frames_of",
     "given_blur",
     "is_kernel_file",
     "is_lazy",

@@ -10,6 +10,8 @@ import numpy as np
 
 from ... import io
 from ...compute import Array
+from ...io.video import Clip, is_video, open_clip
+from ...warning_types import LossWarning, warn
 from .masks import dust_boldness, own_holes, painted_pages
 from .source import is_lazy
 
@@ -34,6 +36,8 @@ class Given:
     `named_axes` are the letters of a DataArray's dimensions, and `labelled` is that array; or those of a `store`.
     A Dask array `stays_lazy` once its axes are named. `mask_pages` are the mask as it was given, if it may be a copy
     of the image, and `boldness` is that of the search for dust, if that was asked for.
+
+    Frames of a video have its `clip`. If they are only a stretch of it, those outside `wanted` are there as neighbours.
     """
 
     pixels: Any
@@ -47,15 +51,30 @@ class Given:
     stays_lazy: bool = False
     mask_pages: tuple[io.Page, ...] = ()
     boldness: float | None = None
+    clip: Clip | None = None
+    wanted: range | None = None
 
     @classmethod
     def of(cls, image: Any, mask: Any = None, task: str = "") -> "Given":
+        if isinstance(image, cls):
+            return image
+        if isinstance(image, str | os.PathLike) and is_video(image):
+            if task not in ("denoise", ""):
+                raise io.file_error(
+                    task, image, "it is a video, and those are for denoise, merge and extract_background"
+                )
+            clip = open_clip(image)
+            return cls.of_frames(frames_of(clip, image), clip, mask)
         if task != "inpaint":
             return cls._of_any(image, mask, False)
         if boldness := dust_boldness(mask):
             return replace(cls._of_any(image, None, False), boldness=boldness)
         mask = _picture_of(mask) or mask
         return replace(cls._of_any(image, mask, mask is None), mask_pages=_pages_of(mask))
+
+    @classmethod
+    def of_frames(cls, frames: Sequence[Array], clip: Clip, mask: Any, wanted: range | None = None) -> "Given":
+        return cls(np.stack(frames), mask_of(mask), named_axes="TYXC"[: frames[0].ndim + 1], clip=clip, wanted=wanted)
 
     @classmethod
     def _of_any(cls, image: Any, mask: Any, fills_transparency: bool) -> "Given":
@@ -109,6 +128,14 @@ class Given:
         shape = shape if stated and len(shape) == dimensions else pixels.shape
         mask, transparent = (_of_shape(marks, pixels.shape, shape) for marks in (self.mask, self.transparent))
         return replace(self, pixels=pixels.reshape(shape), mask=mask, transparent=transparent)
+
+
+def frames_of(clip: Clip, path: str | os.PathLike[str]) -> list[Array]:
+    """All of them, with a warning for what was not read."""
+    frames = list(clip)
+    for remark in filter(None, [*(f"{os.fspath(path)}: {remark}" for remark in clip.remarks), clip.damage]):
+        warn(remark, LossWarning)
+    return frames
 
 
 def mask_of(mask: Any) -> Any:

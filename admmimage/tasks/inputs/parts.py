@@ -29,7 +29,7 @@ class Part:
     """`pixels[index]` is a page or a volume, whose colours lie along `channel_axis`. The part is `within` that.
 
     It shows the `dye` of this number, of so many `dyes`, and its metadata is that of a file's `page`.
-    With a `region`, it is only that much of it.
+    With a `region`, it is only that much of it. `neighbours` are the frames around it in time, if they are used.
     """
 
     index: Any = ()
@@ -40,6 +40,7 @@ class Part:
     page: int = 0
     region: Region | None = None
     marks: Marks | None = None
+    neighbours: tuple["Part", ...] = ()
 
     def whole_of(self, array: Any) -> Any:
         """Its page or volume of an array, or of an array of arrays. None if there is none."""

@@ -43,6 +43,7 @@ class Settings:
     axes: str | None = None
     region: Any = None
     grow: int = 0
+    temporal: bool | str = "auto"
 
     def __post_init__(self) -> None:
         checks.choice("noise", self.noise, NOISES)
@@ -51,8 +52,9 @@ class Settings:
         checks.factor("strength", self.strength)
         if self.gamma != "auto":
             checks.number("gamma", self.gamma, *GAMMAS)
-        if not isinstance(self.tidy, bool) and not (isinstance(self.tidy, str) and self.tidy == "auto"):
-            raise ValueError(f"tidy must be 'auto', True or False, not {self.tidy!r}")
+        for name, answer in ("tidy", self.tidy), ("temporal", self.temporal):
+            if not isinstance(answer, bool) and not (isinstance(answer, str) and answer == "auto"):
+                raise ValueError(f"{name} must be 'auto', True or False, not {answer!r}")
         method_for(self.solver)
         box_of(self.region)
         checks.count("grow", self.grow, 0, _MOST_GROWTH)

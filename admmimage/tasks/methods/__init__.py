@@ -1,5 +1,6 @@
 """The methods that carry a plan out: "convex", "plug-and-play", "unrolled", "stars", and patches for large holes."""
 
+from .averaging import Mean, doubled, halved, robust_mean
 from .blending import blended
 from .camera import KernelField, Tones
 from .dispatch import solve_piece
@@ -11,11 +12,15 @@ __all__ = [
     "ROUNDNESS",
     "Hole",
     "KernelField",
+    "Mean",
     "Model",
     "Schedule",
     "Tones",
     "blended",
+    "doubled",
+    "halved",
     "large_holes",
+    "robust_mean",
     "solve_model",
     "solve_piece",
     "synthesised",

@@ -6,8 +6,10 @@ import numpy as np
 
 from ... import functions
 from ...compute import Array, resized
-from ...estimate.noise import CameraNoise, recompressed
+from ...estimate.noise import recompressed
 from ...learned import Kind, Prior
+from .averaging import doubled
+from .model import Model
 
 FLIPS = (), (1, 2), (1,), (2,)
 # Each is the value that did best, on real cameras' noise, on JPEG of quality 20 and on white noise.
@@ -37,14 +39,19 @@ def averaged(
     return sum(others, first) / views if others else first
 
 
-def denoised(image: Array, level: float, network: Prior, grain: CameraNoise | None, views: int) -> Array:
-    """With no `grain`, the noise is white. The sliding DCT then has a say, since it keeps regular texture better."""
+def denoised(image: Array, level: float, network: Prior, model: Model) -> Array:
+    """With no grain, the noise is white. The sliding DCT then has a say, since it keeps regular texture better."""
+    grain, views = model.grain, model.views
+    relative = 1.0 if model.relative_noise is None else doubled(model.relative_noise, image.shape)
     if not grain:
         clean, say = functions.denoised(image, level), float(np.interp(level, _FAINT_NOISE, (0, 1 - _DCT_SAY)))
-        return clean + say * (averaged(network, views, image, level, Kind.WHITE) - clean) if say else clean
+        share = 1 - (1 - say) / np.maximum(relative, 1) ** 2 if np.ndim(relative) else say  # the DCT has one level
+        return clean + share * (averaged(network, views, image, level * relative, Kind.WHITE) - clean) if say else clean
     padding = grain.padding(image)
     wide = np.pad(image, padding, "symmetric")
     kind, sigma, kept = grain.request(wide, level)
+    if kind == Kind.CAMERA and np.ndim(relative):
+        sigma = sigma * np.pad(relative, padding, "symmetric")
     inside = tuple(slice(before, before + side) for (before, _), side in zip(padding, image.shape, strict=True))
     clean = averaged(network, views, wide, sigma, kind)[inside]
     if grain.quality and kind == Kind.UNKNOWN:

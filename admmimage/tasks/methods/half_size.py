@@ -74,6 +74,8 @@ def _halved_kernels(kernels: Array) -> Array:
 def at_half_size(model: Model, channels: int) -> Model:
     grain = model.grain and replace(model.grain, level=_LEFT * model.grain.level, evident=_LEFT * model.grain.level)
     small = replace(model, is_oversampled=False, level=_LEFT * model.level, grain=grain)
+    if model.relative_noise is not None:
+        small = replace(small, relative_noise=model.relative_noise[:, ::2, ::2])
     if model.psf.size == 1:
         return replace(small, weights=[_LEFT * model.weights[0]])
     level = _LEFT * level_for_weight(model.weights[0], model.contrast, model.psf, channels)

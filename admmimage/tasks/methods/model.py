@@ -55,6 +55,7 @@ class Model:
     relative_kernel_error: float = 0.0  # of a camera's kernel that was found
     tones: Tones = dataclasses.field(default_factory=Tones)
     grain: CameraNoise | None = None  # if the noise is not white
+    relative_noise: Array | None = None  # if frames were averaged: a factor on the level, at every second pixel
     views: int = 1  # mirror images over which a network's answer is averaged
     is_star_field: bool = False  # with the kernel, `solve_star_field` is the model; without, stars are spared
     star_width: float = 0.0  # in pixels, at half height
@@ -70,6 +71,11 @@ class Model:
     def noise_level(self) -> float:
         """At the mean light."""
         return math.sqrt(self.level**2 + self.gain * self.light)
+
+    @property
+    def has_white_noise(self) -> bool:
+        """And of one level at all tones."""
+        return self.grain is None and not self.gain
 
     @property
     def curvature(self) -> float:

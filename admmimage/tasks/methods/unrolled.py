@@ -103,7 +103,7 @@ class _Filling(_Unrolled):
     def denoise(self, fitted: Array) -> Array:
         if self._fills and not self.done:
             return averaged(self._network, self._model.views, fitted, self._level, Kind.FILLED, self._holes)
-        return denoised(fitted, self._level, self._network, self._model.grain, self._model.views)
+        return denoised(fitted, self._level, self._network, self._model)
 
 
 def solve_unrolled(values: Array, model: Model, settings: Settings) -> Solution:

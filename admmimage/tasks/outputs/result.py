@@ -139,6 +139,11 @@ class Restoration:
     def __str__(self) -> str:
         words = _IN_WORDS.get(self.blur.partition(":")[0]) if ":" in self.blur else None
         parts = [f"{words} ({self.blur})" if words else self.blur]
+        if "merging" in self.choices:
+            count, name = (self.choices[name].value for name in ("frames", "reference"))
+            parts = (
+                [f"{count} {self.choices['merging'].value} frames merged onto {name}"] if count > 1 else [name, *parts]
+            )
         parts += [f"tidied ({self.tidy})"] if self.tidy else []
         parts += [f"undone in linear light (gamma {self.gamma:g})"] if self.gamma != 1 else []
         parts += [f"{self.kept:.0%} of the frame left as it was"] if self.kept is not None else []
@@ -149,6 +154,7 @@ class Restoration:
         parts += [repaired] if self.holes else ["no dust found"] * is_dust
         source = {"poisson": "photon ", "camera": "camera "}.get(self.noise or "", "")
         parts += [f"{source}noise {self.noise_level:.3g}"] if self.noise_level else []
+        parts += ["with neighbouring frames"] * ("temporal" in self.choices and self.choices["temporal"].value)
         weights = self.weight if isinstance(self.weight, tuple) else (self.weight,)
         if self.iterations:
             parts += [f"{self.prior} prior"]

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ... import io
+from ...io.video import is_clip_output, write_like
 from ...operators import Grid
 from ...version import __version__
 from ..inputs import converted
@@ -25,6 +26,8 @@ def save(
     settings = {"command": f"admm-{provenance.task}", "version": __version__, **settings}
     if Path(path).suffix.lower() == ".zarr":
         return _saved_as_store(provenance, settings, path)
+    if provenance.given.clip and is_clip_output(path):
+        return write_like(provenance.given.clip, provenance.restored, path)
     io.check_output(path)
     given, suffix, notes = provenance.given, Path(path).suffix.lower(), []
     pixels = (provenance.compute or np.asarray)(provenance.restored)

@@ -3,14 +3,18 @@
 The user outranks the file, and the file outranks the pixels.
 """
 
-from .axes import Layout
+from .axes import Layout, stated_layout
 from .blanks import Blanks
+from .impulses import Cleaning
 from .patches import Patches
 from .planning import Plan, Planned, choose_layout, make_plan, plan_for
 from .subject import Subject, is_tiled
+from .temporal import CONTEXT, run_length
 
 __all__ = [
+    "CONTEXT",
     "Blanks",
+    "Cleaning",
     "Layout",
     "Patches",
     "Plan",
@@ -20,4 +24,6 @@ __all__ = [
     "is_tiled",
     "make_plan",
     "plan_for",
+    "run_length",
+    "stated_layout",
 ]

@@ -24,6 +24,7 @@ class Layout:
     choice: Choice
     axes: str | None = None
     mask: Choice | None = None
+    temporal: Choice | None = None
 
 
 def stated_layout(given: Given, settings: Settings) -> Layout:
@@ -53,9 +54,10 @@ def by_channel(parts: list[Part], given: Given) -> list[list[Part]]:
     ]
 
 
-def may_be_photo(axes: str, dtype: np.dtype[Any], is_colour: bool) -> bool:
-    """Slices and dyes are a measurement's, and so are time points unless they are 8-bit colour."""
-    return "Z" not in axes and (is_colour or "C" not in axes) and ("T" not in axes or (is_colour and dtype == np.uint8))
+def may_be_photo(given: Given, axes: str, is_colour: bool) -> bool:
+    """Slices and dyes are a measurement's, and so are time points unless they are a video's or 8-bit colour."""
+    is_video = given.clip is not None or (is_colour and given.pixels.dtype == np.uint8)
+    return "Z" not in axes and (is_colour or "C" not in axes) and ("T" not in axes or is_video)
 
 
 def _of_bare_array(given: Given, settings: Settings) -> Layout:
@@ -77,7 +79,7 @@ def _of_named_axes(given: Given, axes: str, source: Any, reason: str) -> Layout:
     if not set(axes) & set("ZYX"):
         raise ValueError(f"the axes {axes!r} have no X, Y or Z, so there is no image")
     sizes = dict(zip(axes, shape, strict=True))
-    is_colour = axes[-1] == "C" and sizes["C"] == 3 and may_be_photo(axes, given.pixels.dtype, True)
+    is_colour = axes[-1] == "C" and sizes["C"] == 3 and may_be_photo(given, axes, True)
     apart = {"T", *("" if is_colour else "C"), *("Z" if sizes.get("Z") == 1 and "Y" in axes else "")}
     series = defaultdict[int, list[Part]](list)
     for index in itertools.product(*(range(sizes[a]) if a in apart else [slice(None)] for a in axes)):

@@ -26,7 +26,7 @@ def choose_content(subject: Subject, layout: Layout) -> Choice:
         return Choice("measurement", "user", "an offset, a spacing, photon counts or a kernel from stars says so")
     if layout.given.store or (layout.given.picture and layout.given.picture.holds_measurements):
         return Choice("measurement", "file", "it comes from an instrument, or is a map")
-    if layout.axes and not may_be_photo(layout.axes, dtype, units.grid.channels == 3):
+    if layout.axes and not may_be_photo(layout.given, layout.axes, units.grid.channels == 3):
         return Choice("measurement", layout.choice.source, "its axes hold slices, dyes or a time-lapse")
     if subject.first.within and layout.choice.source == "pixels":
         return Choice("measurement", "pixels", "its planes hold raw colours or dyes")

@@ -32,6 +32,7 @@ from .prior import classic_prior, first_priors, prior_choice, suited_to_scene
 from .region import region_choice, within_region
 from .stars import choose_star_field, find_stars
 from .subject import Subject, prepared
+from .temporal import with_neighbours
 from .unused import warn_of_unused
 from .weight import kernel_noise, relative_kernel_error, weight_choice, with_weights
 
@@ -81,8 +82,18 @@ class Plan:
         model = replace(self.model, bounds=widened, ceiling=most)
         return replace(self, model=model, units=units)
 
-    def prepared(self, source: Source) -> tuple[Source, Survey | None] | None:
-        return prepared(source, self.blanks, self.choices["offsets"].value, self.settings)
+    def after_averaging(self, noise: Array) -> "Plan":
+        """For a mean of frames, in which this share of the noise is left, at every second pixel."""
+        model, usual = self.model, float(np.median(noise[:, ::4, ::4]))
+        grain = model.grain and replace(
+            model.grain, level=usual * model.grain.level, evident=usual * model.grain.evident
+        )
+        model = replace(model, level=usual * model.level, gain=usual**2 * model.gain, grain=grain)
+        model = with_weights(model, self.units.grid.channels // self.units.copies, self.units, self.settings, 0)
+        return replace(self, model=replace(model, relative_noise=noise / usual))
+
+    def prepared(self, source: Source, may_tile: bool = True) -> tuple[Source, Survey | None] | None:
+        return prepared(source, self.blanks, self.choices["offsets"].value, self.settings, may_tile)
 
     def cleaned(self, values: Array) -> Array:
         return self.cleaning.applied(values, self.model.psf)
@@ -106,7 +117,7 @@ class Planned(NamedTuple):
 
 def choose_layout(given: Given, settings: Settings) -> Layout:
     layout = with_mask(stated_layout(given, settings), settings)
-    return within_region(with_planes_apart(layout, settings), settings)
+    return with_neighbours(within_region(with_planes_apart(layout, settings), settings), settings)
 
 
 def make_plan(layout: Layout, settings: Settings) -> Iterator[Planned]:
@@ -151,6 +162,8 @@ def plan_for(subject: Subject, layout: Layout) -> Planned:
     model, verdict = checked_noise(model, completed, values, units, settings)
     prior = prior_choice(model, settings, content)
     choices = {"axes": layout.choice, **subject.choices, "content": content, "stars": star_field}
+    if layout.temporal:
+        choices["temporal"] = layout.temporal
     if subject.first.region:
         choices["region"] = region_choice(subject.first.region)
     if settings.task == "deblur":

@@ -90,14 +90,14 @@ def _at_hand(source: Source, settings: Settings) -> Source:
 
 
 def prepared(
-    source: Source, blanks: Blanks, offsets: str | None, settings: Settings
+    source: Source, blanks: Blanks, offsets: str | None, settings: Settings, may_tile: bool = True
 ) -> tuple[Source, Survey | None] | None:
     """A part without its blanks and offsets, and its survey if it needs tiles. None if it holds no data."""
     source = blanks.left_out(_at_hand(source, settings))
     if source.hidden is not None and source.hidden.all():
         return None
     source = without_offsets(source, offsets)
-    return source, Survey.of(source) if is_tiled(source.pixels.size, settings) else None
+    return source, Survey.of(source) if may_tile and is_tiled(source.pixels.size, settings) else None
 
 
 def _spread(parts: list[Part], count: int) -> list[Part]:

@@ -62,14 +62,27 @@ class Recipe:
             return self.restore(pixels, given, values, tile, place)
 
     def restore(
-        self, pixels: Array, given: Array, values: Array, tile: Tile, place: tuple[int, int] = (0, 1)
+        self,
+        pixels: Array,
+        given: Array,
+        values: Array,
+        tile: Tile,
+        place: tuple[int, int] = (0, 1),
+        scene: Array | None = None,
     ) -> tuple[Array, Facts]:
-        """`given` is the pixels in the models' units, and `values` is that without its impulses."""
+        """`given` is the pixels in the models' units, and `values` is that without its impulses. A `scene` is
+        solved for in the place of the values."""
         model, units, core = self.plan.model, self.plan.units, (slice(None), *tile.kept)
         if model.field:
             model = replace(model, field=model.field.within(tile.window))
+        if model.relative_noise is not None:
+            halves = (
+                slice(part.start // 2, part.start // 2 + (part.stop - part.start + 1) // 2) for part in tile.window
+            )
+            model = replace(model, relative_noise=model.relative_noise[:, *halves])
         overlay = self.plan.overlay(values, tile.window, units.grid.spatial)
-        scene = values if overlay is None else np.where(overlay, np.nan, values)
+        if scene is None:
+            scene = values if overlay is None else np.where(overlay, np.nan, values)
         settings = replace(self.plan.settings, callback=self._callback(values.shape, place))
         solution = solve_piece(scene, model, settings, units)
         x, kept = solution.x, None

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...compute import Array, run_all
+from ...estimate.motion import IN_PLACE, Match, Reference, cuts_among, displacement, tiny, warped
 from ...warning_types import warn
-from .frames import IN_PLACE, Levels, cell_for, evenly_spread, shrunk, warped
-from .registration import Match, Reference, displacement
+from .frames import Levels, evenly_spread
 from .start import FEW, median
 
 _TESTED_PAIRS, _MOVED_SHARE = 10, 0.2
@@ -18,7 +18,6 @@ _MATCHED = 0.3  # of the edges agree. Unrelated pictures reach about 0.2
 _CLEARLY_BETTER, _HELD = 1.2, 0.07  # the last is a share of the edges; chance leaves up to half as many in place
 _ONE_OBJECT = 0.65  # of the frame's side: edges that span less may be one thing before a plain wall
 _PAN = 0.2  # of the frame's longer side
-_CUT, _STEADY = 0.45, 0.85  # correlations of one frame with the next
 
 
 class Camera:
@@ -31,10 +30,11 @@ class Camera:
 
     def views(self, frames: Sequence[Array], levels: Levels, first: int, earlier: Array | None) -> list[Array]:
         """`first` is the number of frames before these, and `earlier` the picture that was made of them."""
-        if len(frames) > FEW and (cut := _first_cut(frames, levels)) is not None:
+        if len(frames) > FEW and (cuts := cuts_among(tiny(levels.working(frame)) for frame in frames)):
             self._warn(
                 "cut",
-                f"the scene changes at frame {first + cut + 1}, and one background cannot fit both: cut the clip there",
+                f"the scene changes at frame {first + cuts[0] + 1}, and one background cannot fit both: "
+                "cut the clip there",
             )
         if self._may_move and min(frames[0].shape[:2]) >= _SMALLEST_SIDE:
             self._is_moving = self._is_moving or _has_moved(frames, levels)
@@ -102,20 +102,3 @@ def _anchor(frames: Sequence[Array], levels: Levels) -> Array:
     return median(
         np.array([first, *(warped(f, match.view) for f, match in matches if match.agreement > _MATCHED)], np.float32)
     )
-
-
-def _first_cut(frames: Sequence[Array], levels: Levels) -> int | None:
-    """A frame that is unlike the one before, between two steady stretches."""
-    cell = cell_for(frames[0].shape, 600)
-    tiny = np.array(
-        [shrunk(levels.working(frame[:: max(cell // 4, 1)].copy()), cell)[0].mean(axis=0).ravel() for frame in frames]
-    )
-    tiny -= tiny.mean(axis=1, keepdims=True)
-    sizes = np.linalg.norm(tiny, axis=1)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        alike = np.einsum("tp,tp->t", tiny[1:], tiny[:-1]) / (sizes[1:] * sizes[:-1])
-    for time in np.flatnonzero(alike < _CUT).tolist():
-        around = np.delete(alike[max(time - 3, 0) : time + 4], min(time, 3))
-        if (around > _STEADY).all():
-            return time + 1
-    return None

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from mmap import PAGESIZE
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from ... import checks
 from ...compute import Array
 from ...io.video import open_clip
-from ...warning_types import LossWarning, warn
+from ..inputs import frames_of
 from .separation import stream_for
 from .stream import BackgroundStream, Separated
 
@@ -78,7 +77,7 @@ def extract_background(
     (array([100], dtype=uint8), True, False)
     """
     stream = stream_for(method, weight, threshold, window, camera, shadows)
-    return _video_of(_frames_of(frames) if isinstance(frames, str | os.PathLike) else frames, stream)
+    return _video_of(frames_of(open_clip(frames), frames) if isinstance(frames, str | os.PathLike) else frames, stream)
 
 
 def _video_of(frames: Array | Iterable[Array], stream: BackgroundStream) -> Video:
@@ -98,14 +97,6 @@ def _video_of(frames: Array | Iterable[Array], stream: BackgroundStream) -> Vide
         stream.deliver(frames, store)
     stacks, signed = room.result(), np.array([sparse[time] for time in sorted(sparse)]) if sparse else None
     return Video(stacks[0], stacks[1], stacks[2], stream.still(), stream.threshold, signed)
-
-
-def _frames_of(path: str | os.PathLike[str]) -> list[Array]:
-    clip = open_clip(Path(path), 10**9, ())
-    frames = list(clip)
-    for remark in filter(None, [*clip.remarks, clip.damage]):
-        warn(f"{os.fspath(path)}: {remark}" if remark is not clip.damage else str(remark), LossWarning)
-    return frames
 
 
 def _room_for(count: int, frame: Any) -> list[Array]:

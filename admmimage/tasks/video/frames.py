@@ -7,11 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from ...compute import Array, over_slabs, run_all, thinned
-from ...compute.compiled import shrink_frame, warp_rows
+from ...compute import Array, run_all, thinned
+from ...estimate.motion import cell_for, shrunk
 
-IN_PLACE = np.empty((0, 0))  # the view of a camera that has not moved
-_THUMBNAIL_AREA = 16_000  # pixels: enough to outline a person
 _FARTHEST_ZERO = 16  # in ranges of values
 _OUTLYING = 0.001  # of the values, and one at least, lie beyond each end of the span
 _FARTHEST_VALUE, _LARGEST_VALUE = 1e6, 1e18  # in spans, and outright: squares must fit single precision
@@ -69,18 +67,6 @@ def evenly_spread(count: int, most: int) -> Array:
     return np.unique(np.linspace(0, count - 1, most).round().astype(int))
 
 
-def cell_for(shape: tuple[int, ...], area: float = _THUMBNAIL_AREA) -> int:
-    return max(math.ceil(math.sqrt(shape[0] * shape[1] / area) - 0.25), 1)
-
-
-def shrunk(frame: Array, cell: int, view: Array = IN_PLACE, is_exact: bool = False) -> tuple[Array, Array]:
-    """The mean and the peak of each cell, as (channels, rows, columns). Large cells are only sampled."""
-    height, width, channels = frame.shape
-    means, peaks = np.empty((2, channels, -(-height // cell), -(-width // cell)), np.float32)
-    shrink_frame(frame, view, cell, 1 if cell < 4 or is_exact else max(cell // 6, 2), means, peaks)
-    return means, peaks
-
-
 def thumbnails(frames: Sequence[Array], views: Sequence[Array], levels: Levels) -> tuple[Array, Array]:
     """(frames, channels, rows, columns) in units of the span, and where something in a cell was clipped."""
     cell = cell_for(frames[0].shape)
@@ -91,22 +77,3 @@ def thumbnails(frames: Sequence[Array], views: Sequence[Array], levels: Levels) 
 
     small, clipped = zip(*run_all([partial(thumbnail, *pair) for pair in zip(frames, views, strict=True)]), strict=True)
     return np.array(small), np.array(clipped)
-
-
-def warped(image: Array, view: Array) -> Array:
-    """out[p] = image[view · p], with NaN where that lies outside."""
-    if not view.size:
-        return image
-    out = np.empty(image.shape, np.float32)
-    over_slabs(warp_rows, len(out), 16 * out.size, image, view, out)
-    return out
-
-
-def inverse(view: Array) -> Array:
-    return np.linalg.inv(view) if view.size else view
-
-
-def rescaled_view(view: Array, cell: float) -> Array:
-    """The same, between images whose pixels are `cell` times as large."""
-    centring = np.array([[cell, 0, (cell - 1) / 2], [0, cell, (cell - 1) / 2], [0, 0, 1]])
-    return np.linalg.solve(centring, view @ centring) if view.size else view

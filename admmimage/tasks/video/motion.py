@@ -8,7 +8,8 @@ import numpy as np
 
 from ...compute import Array, run_all
 from ...compute.compiled import compare_frames, smooth
-from .frames import cell_for, evenly_spread, inverse, rescaled_view, warped
+from ...estimate.motion import cell_for, inverse, rescaled_view, warped
+from .frames import evenly_spread
 from .scene import Scene
 
 # These did best on eleven labelled clips, and change the result little within a factor of 1.5.

@@ -8,8 +8,9 @@ import numpy as np
 from ...compute import Array, over_slabs
 from ...compute.compiled import add_frame_rows, light_frame, smooth
 from ...estimate import filled
+from ...estimate.motion import IN_PLACE, cell_for, inverse, warped
 from .exposure import gains
-from .frames import IN_PLACE, Levels, cell_for, evenly_spread, inverse, thumbnails, warped
+from .frames import Levels, evenly_spread, thumbnails
 from .lights import changes_of_light
 from .start import FEW, calm_background, distances, leeway_of, stirring, without_ghosts
 

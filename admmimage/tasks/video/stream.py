@@ -9,10 +9,11 @@ import numpy as np
 
 from ... import checks
 from ...compute import Array, run_all, thread_count
+from ...estimate.motion import IN_PLACE
 from ...warning_types import warn
 from ..inputs import converted, type_range
 from .camera import Camera
-from .frames import IN_PLACE, Levels
+from .frames import Levels
 from .motion import Thresholds, moving_pixels
 from .scene import Scene, fitted_scene
 

@@ -83,6 +83,10 @@ class Clip(ABC):
             self.remarks.append(remark)
 
     @property
+    def path(self) -> str:
+        return self._path
+
+    @property
     def rate(self) -> Fraction | None:
         """The one that the file declares."""
         return self.timeline.rate

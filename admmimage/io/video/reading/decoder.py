@@ -1,6 +1,5 @@
 """Reading video files and animated GIF, through PyAV."""
 
-import os
 from collections.abc import Generator
 from contextlib import closing
 from fractions import Fraction
@@ -9,6 +8,7 @@ from typing import Any
 from ...atomic import is_out_of_memory
 from ...guards import Refused, check_size, needing_memory
 from ...samples import full_scale
+from ..companions import companions_of, open_locally
 from ..look import Look
 from ..timeline import MILLISECOND
 from .clip import Clip, Pages
@@ -19,8 +19,6 @@ from .video_frames import FrameConverter
 _TEXT_FORMATS = ("tty", "bin", "xbin", "adf", "idf")  # FFmpeg renders text files as video
 _START_AT_ZERO = ("mov", "matroska")  # so a later first frame is meant, where others take up a running clock
 _STAMPED_IN_CODING_ORDER = ("avi", "asf")
-_PROGRESSIVE = 1  # the field orders above it are interlaced
-_DESCRIPTIVE_TAGS = ("title", "artist", "comment", "copyright", "description", "date", "creation_time", "location")
 
 
 class VideoClip(Clip):
@@ -74,13 +72,13 @@ class VideoClip(Clip):
         is_bare = container.format.flags & av.format.Flags.no_timestamps.value
         self._stamp = None if is_bare else "dts" if kind in _STAMPED_IN_CODING_ORDER else "pts"
         self._stored_aspect = Fraction(stream.sample_aspect_ratio or 1)
-        self.companions = _companions(container, stream)
+        self.companions = companions_of(container, stream)
 
     def _decoded(self) -> Generator[Any, None, None]:
         """PyAV's frames, with None at each flaw."""
         import av
 
-        with _open_locally(self._path) as container:
+        with open_locally(self._path) as container:
             stream = _video_stream(container)
             check_size(max(stream.width * stream.height, 1), self._max_pixels)
             self._read_header(container, stream)
@@ -123,17 +121,6 @@ class VideoClip(Clip):
             yield frame
 
 
-def _open_locally(path: str) -> Any:
-    import av
-
-    # The prefix keeps a name from being taken for an address, and the list does so for what a playlist names.
-    options = {"protocol_whitelist": "file"}
-    try:
-        return av.open(f"file:{os.path.abspath(path)}", container_options=options, metadata_errors="ignore")
-    except av.FFmpegError as error:
-        raise Refused("it is not a video or an image, or is too damaged to open") from error
-
-
 def _video_stream(container: Any) -> Any:
     streams = [each for each in container.streams.video if not each.disposition & type(each.disposition).attached_pic]
     if not streams or container.format.name in _TEXT_FORMATS:
@@ -141,17 +128,3 @@ def _video_stream(container: Any) -> Any:
     if streams[0].codec_context is None:
         raise Refused("its video codec is not supported")
     return streams[0]
-
-
-def _companions(container: Any, stream: Any) -> tuple[str, ...]:
-    streams, tags = container.streams, {name.lower() for name in container.metadata}
-    present = {
-        "the sound (audio)": streams.audio,
-        "the subtitles": streams.subtitles,
-        "the other video tracks": len(streams.video) > 1,
-        "the alpha track": any(name.lower() == "alpha_mode" for name in stream.metadata),
-        "the interlacing flag": stream.codec_context.field_order > _PROGRESSIVE,
-        "the chapters": container.chapters(),
-        "the file's tags, such as its date": tags.intersection(_DESCRIPTIVE_TAGS),
-    }
-    return tuple(phrase for phrase, found in present.items() if found)

@@ -6,7 +6,7 @@ into a draft at a steady rate, and the draft's packets are then copied into the 
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -21,20 +21,21 @@ from ..look import BT709, Look
 from ..timeline import Timeline, Timing
 from .containers import CONTAINERS, Container
 from .sinks import Sink
+from .sound import Sound
 from .webm_aspect import PLACEHOLDER, state_aspect
 
 _MATRIX_NAMES = {BT709: "ITU709", 4: "FCC", 7: "SMPTE240M", 9: "BT2020"}  # any other was decoded as BT.601
 
 
 @contextmanager
-def video_sink(path: Path, timeline: Timeline, look: Look) -> Iterator[Sink]:
+def video_sink(path: Path, timeline: Timeline, look: Look, sound: Sound | None) -> Iterator[Sink]:
     container, draft = CONTAINERS[path.suffix.lower()], partial_name(path)
     try:
         with _opened(draft, "w", container) as file:
             encoder = _Encoder(file, container, timeline, look)
             yield encoder.add
             encoder.flush()
-        _copy_with_times(draft, path, container, timeline.timing(encoder.count), look)
+        _copy_with_times(draft, path, container, timeline.timing(encoder.count), look, sound)
     finally:
         draft.unlink(missing_ok=True)
 
@@ -125,7 +126,9 @@ def _describe(stream: Any, container: Container, look: Look) -> None:
             codec.sample_aspect_ratio = look.aspect
 
 
-def _copy_with_times(draft: Path, path: Path, container: Container, timing: Timing, look: Look) -> None:
+def _copy_with_times(
+    draft: Path, path: Path, container: Container, timing: Timing, look: Look, sound: Sound | None
+) -> None:
     tick, ticks = container.schedule(timing)
     needs_display_size = container.name == "webm" and look.aspect != 1
     with _opened(draft, "r", container) as source, _opened(path, "w", container) as target:
@@ -135,13 +138,20 @@ def _copy_with_times(draft: Path, path: Path, container: Container, timing: Timi
         if needs_display_size:
             stream.metadata["title"] = PLACEHOLDER
         size = stream.width, stream.height
-        packets = (packet for packet in source.demux() if packet.size)
-        for packet, start, end in zip(packets, ticks[:-1], ticks[1:], strict=True):
-            packet.stream, packet.time_base = stream, tick
-            packet.pts, packet.dts, packet.duration = int(start), int(start), int(end - start)
-            target.mux(packet)
+        packets = _timed(source, stream, tick, ticks)
+        with sound.among(packets, target, float(ticks[0] * tick)) if sound else nullcontext(packets) as all_packets:
+            for packet in all_packets:
+                target.mux(packet)
     if needs_display_size:
         state_aspect(path, *size, look.aspect)
+
+
+def _timed(draft: Any, stream: Any, tick: Fraction, ticks: Array) -> Iterator[Any]:
+    packets = (packet for packet in draft.demux() if packet.size)
+    for packet, start, end in zip(packets, ticks[:-1], ticks[1:], strict=True):
+        packet.stream, packet.time_base = stream, tick
+        packet.pts, packet.dts, packet.duration = int(start), int(start), int(end - start)
+        yield packet
 
 
 def _with_palette(pixels: Array) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...compute import Array
 from ...compute.compiled import smooth
-from .frames import cell_for, rescaled_view, shrunk
+from .views import cell_for, rescaled_view, shrunk
 
 _COARSEST_SIDE, _POINTS, _STEPS = 30, 2500, 12
 _SETTLED = 0.01  # of a level's pixel
@@ -144,10 +144,3 @@ def _reach(places: Array, weights: Array) -> float:
         return 0.0
     offsets = places - np.average(places, 1, weights)[:, None]
     return math.sqrt(12 * max(*np.average(offsets**2, 1, weights), 0))
-
-
-def displacement(view: Array, shape: tuple[int, ...]) -> float:
-    """The mean distance, in pixels, by which the view moves the middles of the frame's quarters."""
-    places = np.array([[y * shape[0], x * shape[1], 1] for y in (0.25, 0.75) for x in (0.25, 0.75)]).T
-    moved = view @ places
-    return float(np.hypot(*(moved[:2] / moved[2] - places[:2])).mean()) if abs(moved[2]).all() else math.inf

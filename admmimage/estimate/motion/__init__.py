@@ -1,0 +1,26 @@
+"""How one frame lies on another: the camera's view, the flow of what moves beyond that, and cuts."""
+
+from .cuts import CUT_CONTEXT, cuts_among, tiny
+from .flow import Motion, Scales, resampled
+from .homography import Match, Reference
+from .views import IN_PLACE, cell_for, displacement, inverse, moved, rescaled_view, shift_by, shrunk, warped
+
+__all__ = [
+    "CUT_CONTEXT",
+    "IN_PLACE",
+    "Match",
+    "Motion",
+    "Reference",
+    "Scales",
+    "cell_for",
+    "cuts_among",
+    "displacement",
+    "inverse",
+    "moved",
+    "resampled",
+    "rescaled_view",
+    "shift_by",
+    "shrunk",
+    "tiny",
+    "warped",
+]
