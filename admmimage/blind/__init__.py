@@ -4,7 +4,7 @@
 `spectra` serves them all. `bursts` finds the kernels of several shots from one another.
 """
 
-from .bursts import centroids, differ_in_blur, doubled_kernels, fitted_kernels, point_kernels, spectra_of
+from .bursts import centroids, differ_in_blur, Fit, reframed, fitted_kernels, point_kernels, spectra_of
 from .choosing import NO_CREDIBLE_KERNEL, best_blur, best_gamma
 from .estimate import FAMILIES, BlurEstimate, extent_of, no_blur
 from .formulas import (
@@ -34,7 +34,7 @@ __all__ = [
     "chosen_blur",
     "coloured_noise_level",
     "differ_in_blur",
-    "doubled_kernels",
+    "Fit","reframed",
     "ends_flat",
     "extent_of",
     "fitted_kernels",

@@ -8,6 +8,8 @@ ADMM takes turns between a Gauss-Newton step at each frequency and the projectio
 shots share does not show in this sum, so the kernels start as points, and grow only as far as they must.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..compute import Array
@@ -17,6 +19,7 @@ from ..compute.compiled import smooth
 _PENALTY, _RIDGE = 40.0, 0.006  # ρ; and what is added to ‖K‖² for each shot, which favours compact kernels
 _MISFIT, _NOISE_CUT = 0.02, 2.0  # of the power is never explained; and times the noise, below which it is not used
 _HAZE, _FAINT = 0.15, 0.6  # the price of a value in a faint part of a kernel, and what is faint, in its typical value
+_TYPICAL = 0.02  # at most, or a path that rests in one place would lose its faint parts
 _SAME_BLUR = 1.6  # the strongest shot's power over the geometric mean. Shake of two pixels gave up to 1.3
 _BANDS, _DIRECTIONS = (0.03, 0.06, 0.12, 0.24), 6  # cycles a pixel
 
@@ -40,17 +43,25 @@ def point_kernels(count: int, reach: int) -> Array:
     return np.pad(np.ones((count, 1, 1), np.float32), [(0, 0), (reach, reach), (reach, reach)])
 
 
-def fitted_kernels(shots: Array, kernels: Array, steps: int, trust: Array | float = 1) -> Array:
+class Fit(NamedTuple):
+    """`noise` is the variance of white noise that would leave as much unexplained at the finest frequencies."""
+
+    kernels: Array
+    noise: float = 0.0
+
+
+def fitted_kernels(shots: Array, start: Fit, steps: int, trust: Array | float = 1) -> Fit:
     """`shots` are (count, height, width) in linear light, and `trust` is a smooth weight on their pixels."""
     from scipy import fft, ndimage
 
-    shape, lags = shots.shape[1:], np.arange(kernels.shape[1]) - kernels.shape[1] // 2
-    Y, radii = _spectra(shots, trust), np.hypot(*_frequencies(shape))
-    power = ndimage.uniform_filter(np.mean(abs(Y) ** 2, axis=0), 11, mode=("wrap", "mirror")).clip(0) + 1e-20
-    passed = _high_pass(radii) ** 2
-    noise = np.median((power / (passed + 1e-9))[radii > 0.4]) * passed
-    Y *= np.sqrt((1 - _NOISE_CUT * noise / power).clip(0) / (noise + _MISFIT * power)).astype(np.float32)
-    Z, U, rho = spectra_of(kernels, shape), np.zeros_like(Y), np.float32(_PENALTY)
+    kernels, shape = start.kernels, shots.shape[1:]
+    lags, radii = np.arange(kernels.shape[1]) - kernels.shape[1] // 2, np.hypot(*_frequencies(shape))
+    say = _inverse_noise(shots)
+    spectra, passed, is_fine = say * _spectra(shots, trust), _high_pass(radii) ** 2, radii > 0.35
+    power = ndimage.uniform_filter(np.mean(abs(spectra) ** 2, axis=0), 11, mode=("wrap", "mirror")).clip(0) + 1e-20
+    noise = max(np.median(power[radii > 0.4]), start.noise) * passed
+    Y = spectra * np.sqrt((1 - _NOISE_CUT * noise / power).clip(0) / (noise + _MISFIT * power)).astype(np.float32)
+    Z, U, rho = spectra_of(say * kernels, shape), np.zeros_like(Y), np.float32(_PENALTY)
     for step in range(steps):
         conjugate = Z.conj()
         inverse = 1 / ((conjugate * Z).real.sum(axis=0) + np.float32(_RIDGE * len(Z)))
@@ -59,12 +70,14 @@ def fitted_kernels(shots: Array, kernels: Array, steps: int, trust: Array | floa
         # Along K itself the sum is flat, so only the penalty holds the step back.
         U += Z * (1 + (conjugate * pull).sum(axis=0) * (inverse * (1 / rho - stiffness))) + pull * stiffness
         soft = smooth(smooth(kernels))
-        typical = np.square(soft).sum(axis=(1, 2), keepdims=True)
+        typical = np.square(soft).sum(axis=(1, 2), keepdims=True).clip(max=_TYPICAL)
         haze = _HAZE * min(step / 10, 1) * typical * np.exp(-soft / (_FAINT * typical))
-        kernels = _on_simplex(fft.irfft(fft.ifft(U, axis=1)[:, lags], shape[1])[:, :, lags] - haze)
-        Z = spectra_of(kernels, shape)
+        kernels = _on_simplex(fft.irfft(fft.ifft(U, axis=1)[:, lags], shape[1])[:, :, lags] / say - haze)
+        Z = spectra_of(say * kernels, shape)
         U -= Z
-    return kernels
+    K, Y = Z[:, is_fine], spectra[:, is_fine]
+    left = np.sum(abs(Y) ** 2, axis=0) - abs(np.sum(K.conj() * Y, axis=0)) ** 2 / (np.sum(abs(K) ** 2, axis=0) + 1e-12)
+    return Fit(kernels, float(np.mean(left)) / (len(K) - 1))
 
 
 def spectra_of(kernels: Array, shape: tuple[int, ...]) -> Array:
@@ -85,15 +98,24 @@ def centroids(kernels: Array) -> Array:
     return np.stack([kernels.sum(axis=2) @ lags, kernels.sum(axis=1) @ lags], axis=1)
 
 
-def doubled_kernels(kernels: Array, most_reach: int) -> Array:
-    """For shots of twice the size, about their common centre, and with no more room than they need."""
+def reframed(kernels: Array, centres: Array, zoom: int, most_reach: int) -> Array:
+    """For shots `zoom` times as large, each about its own of the `centres`, and with no more room than they need."""
     from scipy import ndimage
 
-    centre = centroids(kernels).mean(axis=0) + kernels.shape[1] // 2
-    lit = np.argwhere((kernels > 0.03 * kernels.max(axis=(1, 2), keepdims=True)).any(axis=0))
-    reach = min(int(2 * abs(lit - centre).max()) + 5, most_reach)
-    places = np.mgrid[-reach : reach + 1, -reach : reach + 1] / 2 + centre[:, None, None]
-    return _on_simplex(np.array([ndimage.map_coordinates(kernel, places, order=1) / 4 for kernel in kernels]))
+    centres = np.broadcast_to(centres + kernels.shape[1] // 2, (len(kernels), 2))
+    lit = np.argwhere(kernels > 0.03 * kernels.max(axis=(1, 2), keepdims=True))
+    reach = min(int(zoom * abs(lit[:, 1:] - centres[lit[:, 0]]).max()) + 5, most_reach)
+    steps = np.mgrid[-reach : reach + 1, -reach : reach + 1] / zoom
+    moved = (ndimage.map_coordinates(k, steps + c[:, None, None], order=1) for k, c in zip(kernels, centres, strict=True))
+    return _on_simplex(np.array(list(moved)) / zoom**2)
+
+
+def _inverse_noise(shots: Array) -> Array:
+    """Each shot's weight, from the detail of its calm parts. Unweighted, the noisiest would pass for the sharpest."""
+    energy = smooth(smooth(smooth(np.square(shots - smooth(smooth(shots))))))[:, ::3, ::3]
+    mean = energy.mean(axis=0)
+    levels = np.sqrt(energy[:, mean <= np.quantile(mean, 0.2)].mean(axis=1) + 1e-20)
+    return np.asarray((np.median(levels) / levels).clip(0.3, 1.5)[:, None, None], np.float32)
 
 
 def _frequencies(shape: tuple[int, ...]) -> tuple[Array, Array]:
@@ -111,7 +133,7 @@ def _spectra(shots: Array, trust: Array | float) -> Array:
 
     ramps = (np.minimum(np.arange(side) + 0.5, side - 0.5 - np.arange(side)) * 4 / side for side in shots.shape[1:])
     window = np.outer(*(np.sin(np.pi / 2 * ramp.clip(0, 1)) ** 2 for ramp in ramps)) * trust
-    return np.asarray(fft.rfft2((shots - smooth(smooth(shots))) * window.astype(np.float32)))
+    return np.asarray(fft.rfft2((shots - smooth(smooth(shots))) * np.float32(window / (np.linalg.norm(window) + 1e-9))))
 
 
 def _on_simplex(kernels: Array) -> Array:

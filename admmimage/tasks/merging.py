@@ -20,7 +20,6 @@ from .restoring import restore
 
 _WORTH_MERGING = 0.25  # the other shots' weights together, where the reference has 1
 _MOST_SHAKEN = 15  # other shots. More take long, and add little
-_CONFIDENCE = 0.95
 
 
 def merge(
@@ -125,7 +124,7 @@ def _denoised(layout: Layout, planned: Planned, mean: Array, noise: Array, setti
 
 def _deblurred(given: Given, values: Array, kernel: Array, plan: Plan, settings: Settings, gamma: float) -> Restoration:
     pixels = converted(values.clip(*plan.units.bounds), plan.stored_type) if plan.is_photo else values
-    blur = BlurEstimate(kernel, "shake", _CONFIDENCE, "the blur that the shots share", gamma)
+    blur = BlurEstimate(kernel, "given", 1.0, "the blur that the shots share", gamma)
     prior = (
         "classic"
         if not plan.is_photo and isinstance(settings.prior, str) and settings.prior == "auto"

@@ -1,7 +1,8 @@
 """Several shots of one scene: reading them, laying them on one another, and making one picture of them."""
 
 from .alignment import Burst
-from .shaken import fused, is_shaken
+from .kernels import is_shaken
+from .shaken import fused
 from .shots import Shot, shots_of
 from .steady import averaged
 

@@ -31,15 +31,14 @@ class Aligned:
     gain: Array
     offset: Array
 
-    def seen_in(self, window: Window, as_grey: bool = False) -> Array:
+    def seen_in(self, window: Window) -> Array:
         """(channels, height, width) in the reference's pose and exposure, with NaN where it shows nothing."""
         places = self.motion.places(window)
         low = np.floor(places.min(axis=(1, 2))).clip(2, self.frame.shape[:2]).astype(int) - 2
         high = np.ceil(places.max(axis=(1, 2))).clip(0, self.frame.shape[:2]).astype(int) + 3
         planes = np.ascontiguousarray(np.moveaxis(self.frame[low[0] : high[0], low[1] : high[1]], -1, 0), np.float32)
         places -= low[:, None, None].astype(np.float32)
-        planes = planes * self.gain + self.offset
-        return resampled(planes.mean(axis=0, keepdims=True) if as_grey else planes, places)
+        return resampled(planes, places) * self.gain + self.offset
 
 
 @dataclass(frozen=True, eq=False)
