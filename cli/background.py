@@ -35,7 +35,8 @@ def _run(source: Path, target: Path, options: dict[str, Any]) -> int:
     saved = {
         part: options.pop(f"save_{part}") for part in ("foreground", "mask", "sparse") if f"save_{part}" in options
     }
-    outputs, overwrite = [target, *saved.values()], options.pop("overwrite", False)
+    panorama = options.pop("save_panorama", None)
+    outputs, overwrite = [target, *saved.values(), *filter(None, [panorama])], options.pop("overwrite", False)
     check_distinct([source], outputs, in_place=overwrite)
     skip = _replaced_frames(source, outputs, overwrite)
     quiet, tuning = options.pop("quiet", False), {name: options.pop(name) for name in _TUNING if name in options}
@@ -53,7 +54,9 @@ def _run(source: Path, target: Path, options: dict[str, Any]) -> int:
     for warning in unused:
         say(f"admm-background: {warning.message}")
     with progress_bar(source.name, quiet) as advance:
-        outcome = run_clip(stream, source, {"background": target, **saved}, advance, skip=skip, **options)
+        outcome = run_clip(
+            stream, source, {"background": target, **saved}, advance, panorama=panorama, skip=skip, **options
+        )
     for line in filter(None, [not quiet and f"{source}: {outcome.summary}", *outcome.notes, outcome.damage]):
         say(str(line))
     return FILE_FAILED if outcome.damage else 0
@@ -61,13 +64,14 @@ def _run(source: Path, target: Path, options: dict[str, Any]) -> int:
 
 main = Command(
     "admm-background",
-    "Find the empty scene in a video, an animation, a TIFF stack or a folder of photos of one view. An image's name as"
+    "Find the empty scene in a video, an animation, a TIFF stack or a folder of photos. An image's name as"
     " OUTPUT gives one still; a video's or a folder's gives the background of every frame.",
     (
         *_TUNING,
         "every_frame",
         "save_foreground",
         "save_mask",
+        "save_panorama",
         "save_sparse",
         "max_pixels",
         "overwrite",
@@ -80,10 +84,11 @@ main = Command(
             Path, "CLIP", "Also write the separation's signed sparse part: as it is to .npy or .tif, else about grey."
         ),
         "weight": Option(float, "W", "The sparse part's weight in the separation. More lets the background vary more."),
-        "camera": Option(str, "KIND", "fixed, or moving for one that shakes about one view (default: auto)."),
+        "camera": Option(str, "KIND", "auto, fixed, moving for one that shakes about one view, or panning."),
         "shadows": Option(
             str, "ANSWER", "Whether shadows count as moving: yes, no, or auto (no, unless --threshold).", _answer
         ),
+        "save_panorama": Option(Path, "IMAGE", "Also write the whole scene that a panning camera saw."),
         "every_frame": Option(bool, None, "Write a .tif or .npy OUTPUT as a stack, not as a still."),
         "save_mask": Option(Path, "CLIP", "Also write where something moved, as a video, a stack or a folder."),
     },

@@ -16,7 +16,7 @@ from .signals import exit_status, stop_tidily_on_request
 
 FILE_FAILED, WRONG_CALL = 1, 2
 
-Runner = Callable[[Path, Path, dict[str, Any]], int]
+Runner = Callable[[Any, Path, dict[str, Any]], int]
 
 
 class WrongCall(Exception):
@@ -48,8 +48,16 @@ class Command:
     """`NAME INPUT OUTPUT [options]`. Calling it reads the arguments, runs, and exits."""
 
     def __init__(
-        self, name: str, summary: str, names: Sequence[str], runner: Runner, own: Mapping[str, Option] | None = None
+        self,
+        name: str,
+        summary: str,
+        names: Sequence[str],
+        runner: Runner,
+        own: Mapping[str, Option] | None = None,
+        takes_many: bool = False,
     ) -> None:
+        """If it `takes_many` inputs, the runner gets a list of them."""
+        self._takes_many = takes_many
         self.name, self._summary, self._runner = name, summary, runner
         self.options = {name: (own or {}).get(name) or OPTIONS[name] for name in names}
 
@@ -63,7 +71,11 @@ class Command:
                 return self._interrupted(interruption)
 
         parameters = [
-            _parameter("source", Path, typer.Argument(metavar="INPUT", readable=False)),
+            _parameter(
+                "source",
+                list[Path] if self._takes_many else Path,
+                typer.Argument(metavar="INPUT" + "..." * self._takes_many, readable=False),
+            ),
             _parameter("target", Path, typer.Argument(metavar="OUTPUT", readable=False)),
         ]
         for name, option in self.options.items():
@@ -88,7 +100,9 @@ class Command:
         except Exception as error:
             if isinstance(error, FileError | BrokenPipeError) or not (cause := plain_cause(error)):
                 raise
-            raise FileError(f"cannot finish {getattr(error, 'filename', None) or source}: {cause}") from error
+            raise FileError(
+                f"cannot finish {getattr(error, 'filename', None) or (target if self._takes_many else source)}: {cause}"
+            ) from error
 
     def _interrupted(self, interruption: KeyboardInterrupt) -> int:
         say(f"{self.name}: interrupted")

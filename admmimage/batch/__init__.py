@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .companions import with_companions as with_companions
     from .finding import real as real
     from .items import Item as Item, Record as Record
-    from .job import Job as Job, explain_job as explain_job
+    from .job import Job as Job, explain_job as explain_job, run_merge as run_merge
     from .originals import is_within as is_within
     from .planning import Plan as Plan, plan as plan
     from .scoring import add_scores as add_scores
@@ -26,7 +26,7 @@ else:
         companions=["with_companions"],
         finding=["real"],
         items=["Item", "Record"],
-        job=["Job", "explain_job"],
+        job=["Job", "explain_job", "run_merge"],
         originals=["is_within"],
         planning=["Plan", "plan"],
         scoring=["add_scores"],

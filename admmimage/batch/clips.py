@@ -42,6 +42,7 @@ def run_clip(
     advance: Callable[[float], None],
     *,
     every_frame: bool = False,
+    panorama: Path | None = None,
     max_pixels: int = 10**9,
     skip: Collection[str] = (),
 ) -> ClipOutcome:
@@ -52,6 +53,8 @@ def run_clip(
     if still:
         check_extension(still, sorted({*io.OUTPUT_SUFFIXES, *VIDEO_SUFFIXES}), "give a folder or one of the extensions")
         io.check_output(still)
+    if panorama:
+        io.check_output(panorama)
     for path in clips.values():
         check_clip_output(path)
     clip, written, moved = open_clip(source, max_pixels, skip), 0, 0.0
@@ -84,6 +87,12 @@ def run_clip(
                 written, moved = written + 1, moved + parts.mask.mean()
                 report()
             notes = _write_still(clip, stream.still(), still) if still else []
+            whole = stream.panorama()
+            if panorama:
+                notes += _write_still(clip, stream.still() if whole is None else whole, panorama)
+                notes += [f"{panorama}: the camera does not pan, so this is the one view"] * (whole is None)
+            elif still and whole is not None:
+                notes.append(f"{still}: the camera pans, and this is its first view; --save-panorama gives them all")
     except MemoryError as error:
         raise file_error("use", source, error) from error
     except (ValueError, TypeError) as error:

@@ -80,7 +80,7 @@ def run_job(job: Job, source: Path, target: Path, mask: Path | None = None) -> O
     (io.check_store_output if io.is_store(target) else io.check_output)(target)
     picture, marks = _read(job, source, mask)
     outcome = Outcome(is_ink=isinstance(picture, io.Picture) and picture.pages[0].details.colour == "cmyk")
-    with _noted(job, source, outcome.notes):
+    with _noted(job.task, source, outcome.notes):
         if job.task == "degrade":
             damaged, outcome.holes = tasks.degraded_pages(picture, marks, job.keywords)
             settings = ", ".join(f"{name} {value}" for name, value in job.keywords.items()) or "copied"
@@ -112,7 +112,7 @@ def _run_on_video(job: Job, source: Path, target: Path, mask: Path | None) -> Ou
             yield from (result.image[time].copy() for time in run.wanted or ())
             del result, first, run
 
-    with _noted(job, source, outcome.notes):
+    with _noted(job.task, source, outcome.notes):
         losses = write_like(clip, frames(), target)
     outcome.notes += [*losses, *clip.remarks, *filter(None, [clip.damage])]
     return outcome
@@ -126,10 +126,25 @@ def _opened_video(job: Job, source: Path) -> Clip:
     return open_clip(source, job.max_pixels)
 
 
+def run_merge(job: Job, frames: Any, reference: Any, source: Path, target: Path, plot: Path | None) -> Outcome:
+    """The job holds the settings. `source` is the name for the frames in an error."""
+    io.check_output(target)
+    if plot:
+        tasks.check_figure_output(plot)
+    outcome = Outcome()
+    with _noted("merge", source, outcome.notes):
+        outcome.results = [result := tasks.merged_shots(frames, reference, job.settings, job.max_pixels)]
+        losses = result.write(target)
+        if plot:
+            result.plot(plot)
+    outcome.notes += losses
+    return outcome
+
+
 def explain_job(job: Job, source: Path, mask: Path | None) -> tuple[list[dict[str, tasks.Choice]], list[str]]:
     """The choices of each plan, and the warnings that came with them."""
     notes: list[str] = []
-    with _noted(job, source, notes):
+    with _noted(job.task, source, notes):
         return [plan.choices for plan in tasks.plans(*_read(job, source, mask), job.settings)], notes
 
 
@@ -149,7 +164,7 @@ def _read(job: Job, source: Path, mask: Path | None) -> tuple[Any, Any]:
 
 
 @contextmanager
-def _noted(job: Job, source: Path, notes: list[str]) -> Iterator[None]:
+def _noted(task: str, source: Path, notes: list[str]) -> Iterator[None]:
     """Warnings become notes, and errors name the file."""
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -158,7 +173,7 @@ def _noted(job: Job, source: Path, notes: list[str]) -> Iterator[None]:
     except io.FileError:
         raise
     except (ValueError, TypeError, ArithmeticError, MemoryError) as error:
-        raise file_error(job.task, source, error) from error
+        raise file_error(task, source, error) from error
     notes += dict.fromkeys(
         str(warning.message) for warning in caught if issubclass(warning.category, RestorationWarning)
     )

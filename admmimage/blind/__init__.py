@@ -4,7 +4,7 @@
 `spectra` serves them all. `bursts` finds the kernels of several shots from one another.
 """
 
-from .bursts import centroids, differ_in_blur, Fit, reframed, fitted_kernels, point_kernels, spectra_of
+from .bursts import Fit, centroids, differ_in_blur, fitted_kernels, point_kernels, reframed, spectra_of
 from .choosing import NO_CREDIBLE_KERNEL, best_blur, best_gamma
 from .estimate import FAMILIES, BlurEstimate, extent_of, no_blur
 from .formulas import (
@@ -25,6 +25,7 @@ __all__ = [
     "SMALLEST_SIDE",
     "SMALLEST_SQUARE",
     "BlurEstimate",
+    "Fit",
     "HiddenPixels",
     "Pyramid",
     "best_blur",
@@ -34,7 +35,6 @@ __all__ = [
     "chosen_blur",
     "coloured_noise_level",
     "differ_in_blur",
-    "Fit","reframed",
     "ends_flat",
     "extent_of",
     "fitted_kernels",
@@ -45,6 +45,7 @@ __all__ = [
     "keeps_fine_detail",
     "no_blur",
     "point_kernels",
+    "reframed",
     "round_blur",
     "spectra_of",
     "wraps_around",

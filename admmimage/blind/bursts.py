@@ -106,7 +106,9 @@ def reframed(kernels: Array, centres: Array, zoom: int, most_reach: int) -> Arra
     lit = np.argwhere(kernels > 0.03 * kernels.max(axis=(1, 2), keepdims=True))
     reach = min(int(zoom * abs(lit[:, 1:] - centres[lit[:, 0]]).max()) + 5, most_reach)
     steps = np.mgrid[-reach : reach + 1, -reach : reach + 1] / zoom
-    moved = (ndimage.map_coordinates(k, steps + c[:, None, None], order=1) for k, c in zip(kernels, centres, strict=True))
+    moved = (
+        ndimage.map_coordinates(k, steps + c[:, None, None], order=1) for k, c in zip(kernels, centres, strict=True)
+    )
     return _on_simplex(np.array(list(moved)) / zoom**2)
 
 

@@ -70,7 +70,7 @@ def merged_shots(frames: Any, reference: Any, settings: Settings, max_pixels: in
     layout, planned = _planned(given, replace(settings, noise=settings.noise or "auto"))
     plan, is_open = planned.plan, isinstance(reference, str) and reference == "auto"
     tones = Tones(*plan.units.shown, CAMERA_GAMMA if plan.is_photo else 1.0)
-    if is_blurred := settings.noise is not None and is_shaken(burst, tones):
+    if is_blurred := bool(burst.others) and settings.noise is not None and is_shaken(burst, tones):
         burst = replace(burst, others=burst.sharpest_others(_MOST_SHAKEN))
         values, kernel, weights = fused(burst, tones)
         merging = Choice("shaken", "pixels", "the shots differ in their blur, so each gets kernels of its own")
@@ -117,7 +117,10 @@ def _denoised(layout: Layout, planned: Planned, mean: Array, noise: Array, setti
     plan, subject = planned.plan.after_averaging(noise), planned.subject
     model = replace(plan.model, fidelity="exact") if settings.noise is None else plan.model
     plan = replace(plan, model=model, cleaning=Cleaning(), settings=replace(plan.settings, dtype=_result_type(plan)))
-    source, assembly = replace(subject.source, pixels=mean), Assembly(layout, settings)
+    source, assembly = (
+        replace(subject.source, pixels=mean.clip(*plan.units.bounds, out=mean)),
+        Assembly(layout, settings),
+    )
     assembly.add(subject.first, subject.source, plan, restored_part(plan, source, subject.survey))
     return assembly.result()
 

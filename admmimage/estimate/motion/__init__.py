@@ -2,16 +2,19 @@
 
 from .cuts import CUT_CONTEXT, cuts_among, tiny
 from .flow import Motion, Scales, resampled
-from .homography import Match, Reference
+from .homography import MATCHED, Match, Reference
+from .tracking import Track
 from .views import IN_PLACE, cell_for, displacement, inverse, moved, rescaled_view, shift_by, shrunk, warped
 
 __all__ = [
     "CUT_CONTEXT",
     "IN_PLACE",
+    "MATCHED",
     "Match",
     "Motion",
     "Reference",
     "Scales",
+    "Track",
     "cell_for",
     "cuts_among",
     "displacement",

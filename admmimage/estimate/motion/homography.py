@@ -17,6 +17,7 @@ from .views import cell_for, rescaled_view, shrunk
 _COARSEST_SIDE, _POINTS, _STEPS = 30, 2500, 12
 _SETTLED = 0.01  # of a level's pixel
 _FINEST_AREA = 130_000  # pixels, for a video; a large photo goes further
+MATCHED = 0.3  # of the edges agree. Unrelated pictures reach about 0.2
 _ALIKE = 0.3  # of the local contrast: an edge that differs by less is the same edge
 
 
@@ -102,40 +103,45 @@ class _Level:
 
 
 class Reference:
-    def __init__(self, picture: Array) -> None:
-        self._images, self._cell = pyramid(picture), _finest_cell(picture.shape)
-        self._levels = [_Level.of(image) for image in self._images]
+    def __init__(self, picture: Array, images: list[Array] | None = None) -> None:
+        """`images` are the picture's `pyramid`, if that is at hand."""
+        self._images = images or pyramid(picture)
+        self._cells = [_finest_cell(picture.shape) * 2**index for index in range(len(self._images))]
+        self._levels, self._middle = [_Level.of(image) for image in self._images], max(len(self._images) - 2, 0)
 
     def match(self, frame: Array, guess: Array | None = None) -> Match:
-        """From the `guess`, from no movement, or from the best shift: whichever is best at a middle level."""
-        from skimage.registration import phase_cross_correlation
-
-        images, middle = pyramid(frame), max(len(self._levels) - 2, 0)
-        cells = [self._cell * 2**index for index in range(len(images))]
-        shift = np.eye(3)
-        if self._images[middle].any() and images[middle].any():
-            shift[:2, 2] = (
-                -cells[middle] * phase_cross_correlation(self._images[middle], images[middle], normalization=None)[0]
-            )
-
-        def descended(view: Array, indices: range) -> Array:
-            for index in reversed(indices):
-                stiffness = 0.02 if index > middle else 0.002
-                view = self._levels[index].refined(images[index], rescaled_view(view, cells[index]), stiffness)
-                view = rescaled_view(view, 1 / cells[index])
-            return view
-
-        def agreement(view: Array, index: int) -> float:
-            return self._levels[index].agreement(images[index], rescaled_view(view, cells[index]))
-
-        starts = [np.eye(3), shift, descended(shift, range(middle, len(images))), *([] if guess is None else [guess])]
-        view = descended(max(starts, key=lambda start: agreement(start, middle)), range(middle + 1))
-        moved, still = (abs(self._levels[0].errors(images[0], rescaled_view(v, cells[0]))) for v in (view, np.eye(3)))
+        images = pyramid(frame)
+        view, finest = self.searched(images, guess), self._levels[0]
+        moved, still = (abs(finest.errors(images[0], rescaled_view(v, self._cells[0]))) for v in (view, np.eye(3)))
         only_in_place = float(np.mean((still < _ALIKE / 4) & (moved > _ALIKE)))
-        finest = self._levels[0]
         gain = np.nan_to_num(still - moved) * (abs(finest.values) > _ALIKE)  # signed, so that noise cancels
         reach = _reach(finest.points[:2] / np.array(images[0].shape)[:, None], gain)
-        return Match(view, agreement(view, 0), agreement(np.eye(3), 0), only_in_place, reach)
+        return Match(view, self.agreement(images, view), self.agreement(images, np.eye(3)), only_in_place, reach)
+
+    def searched(self, images: list[Array], guess: Array | None) -> Array:
+        """The view of a pyramid. It starts from the `guess`, from no movement, or from the best shift: whichever is
+        best at a middle level."""
+        from skimage.registration import phase_cross_correlation
+
+        middle, shift = self._middle, np.eye(3)
+        if self._images[middle].any() and images[middle].any():
+            found = phase_cross_correlation(self._images[middle], images[middle], normalization=None)[0]
+            shift[:2, 2] = -self._cells[middle] * found
+        starts = [np.eye(3), shift, self.refined(images, shift, range(middle, len(images)))]
+        starts += [] if guess is None else [guess]
+        return self.refined(
+            images, max(starts, key=lambda view: self.agreement(images, view, middle)), range(middle + 1)
+        )
+
+    def refined(self, images: list[Array], view: Array, levels: range, stiffness: float = 0.002) -> Array:
+        for index in reversed(levels):
+            own = stiffness * (10 if index > self._middle else 1)
+            view = self._levels[index].refined(images[index], rescaled_view(view, self._cells[index]), own)
+            view = rescaled_view(view, 1 / self._cells[index])
+        return view
+
+    def agreement(self, images: list[Array], view: Array, index: int = 0) -> float:
+        return self._levels[index].agreement(images[index], rescaled_view(view, self._cells[index]))
 
 
 def _reach(places: Array, weights: Array) -> float:

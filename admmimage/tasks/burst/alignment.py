@@ -16,7 +16,7 @@ from .shots import Shot
 
 _SMALLEST_SIDE = 24  # pixels
 _LIKENESS_AREA, _SHARPNESS_AREA = 5000, 2_000_000  # pixels
-_ALIKE, _OVERLAP = 0.45, 0.3  # a correlation of the coarse detail, which unrelated photos kept under 0.3; and a share
+_ALIKE, _OVERLAP = 0.35, 0.3  # a correlation of the coarse detail, which unrelated photos kept under 0.32; and a share
 _WELL_CORRELATED, _GAINS = 0.9, (1 / 16, 16)
 _MOST_TRIED = 3  # references
 
@@ -54,16 +54,14 @@ class Burst:
         if min(frames[shots[0]].shape[:2]) < _SMALLEST_SIDE:
             raise ValueError(f"frames need {_SMALLEST_SIDE} pixels a side to be laid on one another")
         sharpness = [0.0] if chosen else run_all([partial(_sharpness, frame) for frame in frames.values()])
-        candidates, best = [chosen] if chosen else [shots[i] for i in np.argsort(np.negative(sharpness))], None
-        for own in candidates[:_MOST_TRIED]:
+        tried: list[Burst] = []
+        for own in [chosen] if chosen else [shots[i] for i in np.argsort(np.negative(sharpness))[:_MOST_TRIED]]:
             reference, thumbnail = Reference(frames[own]), _thumbnail(frames[own], IN_PLACE)
-            tried = run_all([partial(_aligned, s, frames[s], reference, thumbnail) for s in shots if s is not own])
-            burst = cls(own, frames[own], list(filter(None, tried)))
-            best = burst if best is None or len(burst.others) > len(best.others) else best
-            if 2 * (len(best.others) + 1) > len(shots):
+            others = run_all([partial(_aligned, s, frames[s], reference, thumbnail) for s in shots if s is not own])
+            tried.append(cls(own, frames[own], list(filter(None, others))))
+            if 2 * len(tried[-1].shots) > len(shots):
                 break
-        if best is None or not best.others:
-            raise ValueError(f"merging needs at least two usable frames, and no other shows the scene of {own.name}")
+        best = max(tried, key=lambda burst: len(burst.others))
         for shot in shots:
             if shot not in best.shots:
                 warn(f"{shot.name} was left out: it does not show the scene of {best.reference.name}", LossWarning)

@@ -42,7 +42,13 @@ class Cell(NamedTuple):
 def is_shaken(burst: Burst, tones: Tones) -> bool:
     shape = burst.frame.shape
     cores = cores_of(shape, max(_LEAST_CELL, math.sqrt(shape[0] * shape[1] / 9)))
-    middles = [tuple(slice(s := max((p.start + p.stop - _FITTED_SIDE) // 2, p.start), min(s + _FITTED_SIDE, p.stop)) for p in core) for core in cores]
+    middles = [
+        tuple(
+            slice(s := max((p.start + p.stop - _FITTED_SIDE) // 2, p.start), min(s + _FITTED_SIDE, p.stop))
+            for p in core
+        )
+        for core in cores
+    ]
     greys = run_all([partial(_in_full, burst, middle, tones) for middle in middles])
     return differ_in_blur([_known(shots) for shots in greys])
 
@@ -114,7 +120,8 @@ def _fitted(greys: Array, start: Fit, steps: int, tones: Tones) -> Fit:
     """Leaving out the places where some shot has no light, or is clipped."""
     from scipy import ndimage
 
-    is_flawed, side = ~(greys < (_CLIPPED if tones.gamma != 1 else np.inf)).all(axis=0), start.kernels.shape[1] // 2 | 1
+    is_flawed = np.asarray(~(greys < (_CLIPPED if tones.gamma != 1 else np.inf)).all(axis=0))
+    side = start.kernels.shape[1] // 2 | 1
     trust = 1 - ndimage.uniform_filter(ndimage.maximum_filter(is_flawed, side + 4).astype(np.float32), side)
     return fitted_kernels(_known(greys), start, steps, trust)
 
@@ -135,7 +142,9 @@ def _busiest(plane: Array, window: Window, level: int) -> Window:
 
     whole = _scaled(window, level)
     sides = [fft.prev_fast_len(min(part.stop - part.start, _FITTED_SIDE), True) for part in whole]
-    corners = itertools.product(*({p.start, (p.start + p.stop - s) // 2, p.stop - s} for p, s in zip(whole, sides, strict=True)))
+    corners = itertools.product(
+        *({p.start, (p.start + p.stop - s) // 2, p.stop - s} for p, s in zip(whole, sides, strict=True))
+    )
     parts = [tuple(slice(c, c + s) for c, s in zip(corner, sides, strict=True)) for corner in corners]
     middle = [(part.start + part.stop) / 2 for part in whole]
 

@@ -7,7 +7,6 @@ its spectrum, so `deblur` can finish it.
 """
 
 import itertools
-import math
 import threading
 from functools import partial
 from typing import NamedTuple

@@ -1,8 +1,9 @@
 """The robust mean of views of one scene, which have been brought into one pose:
 
-    x = argmin Σⱼ wⱼ (x − yⱼ)²,    wⱼ = exp(−bⱼ² / τσ²),    w₀ = 1
+    x = argmin Σⱼ wⱼ (x − yⱼ)²,    wⱼ = exp(−bⱼ²),    w₀ = 1
 
-bⱼ² is how much more view j differs from view 0, around a pixel, than noise explains. So what moved leaves no ghost.
+bⱼ is how much more view j differs from view 0, around a pixel, than it does where only noise differs. It is summed over
+a fine and a coarse band, each in units of its own scatter. So what moved leaves no ghost.
 """
 
 from collections.abc import Sequence
@@ -14,16 +15,24 @@ from ...compute import Array
 from ...compute.compiled import smooth
 from ...estimate import filled
 
-# Chosen on noisy copies of clips that are not scored.
-_TOLERANCE = 1.1  # τ
-_FINE_MARGIN, _COARSE_MARGIN = 0.75, 0.7  # times the usual difference, which is put down to noise
-_COARSE_SAY = 7.0  # the prior removes little of a coarse error, and noise hides little of one
+
+class _Noise(NamedTuple):
+    """What suits one kind of noise. Pairs are for the fine and the coarse band."""
+
+    smoothings: int  # of the squared difference. In a small window, coarse grain passes for motion
+    leads: tuple[float, float]  # how many scatters below the usual difference it starts to count
+    limits: tuple[tuple[float, float], ...]  # on the usual difference, in 2σ²
+    power: (
+        float  # on the share of the noise that is left. A camera's level includes coarse noise that averages out first
+    )
+
+
+# Chosen on noisy copies of clips that are not scored, and on dark bursts simulated from the training photos.
+_WHITE = _Noise(1, (1.5, 0.3), ((0.3, 1.1), (0.01, 0.05)), 1.0)
+_OTHER = _Noise(8, (0.0, -1.0), ((0.1, 3.0), (0.005, 1.5)), 1.2)
+_STRICTNESS, _SCATTER = (0.06, 0.04), (0.12, 0.8)  # for each band; and the least and the most, as shares of the usual
 _CALM, _TONES = 0.35, np.linspace(0.06, 0.94, 6)  # the quantile that stands for noise; and where it is measured
-_WHITE, _ANY = (
-    np.array([[0.3, 1.1], [0.01, 0.05]]),
-    np.array([[0.3, 3], [0.01, 1.5]]),
-)  # its limits in each band, in 2σ²
-_FRESH = 0.55  # of 2σ²: views that differ by this much each have noise of their own. A codec repeats the last frame's
+_FRESH = 0.2  # of 2σ²: views that differ by this much each have noise of their own. A codec repeats the last frame's
 
 
 class Mean(NamedTuple):
@@ -37,19 +46,20 @@ class Mean(NamedTuple):
 
 def robust_mean(own: Array, others: Sequence[Array], level: float, is_white: bool) -> Mean:
     """All are (channels, height, width) with NaN for what is unknown, and have noise of this `level`."""
-    gaps = [np.isnan(view) for view in others]
-    holes = np.isnan(own)
+    holes, gaps, kind = np.isnan(own), [np.isnan(view) for view in others], _WHITE if is_white else _OTHER
     if not others or holes.all():
         return Mean(own, np.ones_like(halved(own[:1])), [0.0] * len(others))
-    guide = filled(own) if holes.any() else own
+    guide, variance = filled(own) if holes.any() else own, 2 * level**2 + 1e-12
     changes = [np.where(gap, np.float32(0), view - guide) for view, gap in zip(others, gaps, strict=True)]
-    known = [1 - halved(np.asarray((gap | holes).any(axis=0, keepdims=True), np.float32)) for gap in gaps]
-    bands = np.array([_energies(*pair) for pair in zip(changes, known, strict=True)])
-    usual = _usual(bands, np.array(known)[:, 0] > 0, smooth(halved(guide)).mean(axis=0))
-    variance, limits = 2 * level**2 + 1e-12, _WHITE if is_white else _ANY
-    fine, coarse = (band.clip(*(variance * ends).tolist()) for band, ends in zip(usual, limits, strict=True))
-    excess = (bands[:, 0] - _FINE_MARGIN * fine).clip(0) + _COARSE_SAY * (bands[:, 1] - _COARSE_MARGIN * coarse).clip(0)
-    weights = np.exp(-excess / (_TOLERANCE / 2 * fine)) * (np.array(known)[:, 0] > 0)
+    known = 1 - halved(np.array([(gap | holes).any(axis=0) for gap in gaps], np.float32))
+    bands = np.stack([_energies(*pair, kind.smoothings) for pair in zip(changes, known, strict=True)], axis=1)
+    usual = _usual(bands, known > 0, smooth(halved(guide)).mean(axis=0))
+    excess = np.zeros_like(bands[0])
+    for band, own_usual, ends, strictness, lead in zip(bands, usual, kind.limits, _STRICTNESS, kind.leads, strict=True):
+        ratios = band / own_usual.clip(variance * ends[0], variance * ends[1])
+        excess += strictness * ((ratios - 1) / _scatter(ratios, known > 0) + lead).clip(0, 100) ** 2
+    is_seen = halved(np.array([gap.any(axis=0) for gap in gaps], np.float32)) < 1
+    weights = np.exp(-excess) * is_seen
 
     sums, totals = np.zeros_like(guide), (~holes).astype(guide.dtype)
     for change, gap, weight in zip(changes, gaps, weights, strict=True):
@@ -58,9 +68,9 @@ def robust_mean(own: Array, others: Sequence[Array], level: float, is_white: boo
         totals += np.where(gap, np.float32(0), whole)
     with np.errstate(invalid="ignore", divide="ignore"):
         values = np.where(totals > 0.5, guide + sums / totals, np.nan)
-    left, fresh = (1 + np.square(weights).sum(axis=0)) / np.square(1 + weights.sum(axis=0)), np.median(usual[0])
-    noise = np.sqrt(1 - min(float(fresh) / (_FRESH * variance), 1) * (1 - left))
-    return Mean(values, noise[None], weights.mean(axis=(1, 2)).tolist())
+    left = ((1 + np.square(weights).sum(axis=0)) / np.square(1 + weights.sum(axis=0))) ** kind.power
+    freshness = min(float(np.median(usual[0, ::4, ::4])) / (_FRESH * variance), 1)
+    return Mean(values, np.sqrt(1 - freshness * (1 - left))[None], weights.mean(axis=(1, 2)).tolist())
 
 
 def halved(planes: Array) -> Array:
@@ -75,10 +85,12 @@ def doubled(planes: Array, shape: tuple[int, ...]) -> Array:
     return planes.repeat(2, 2).repeat(2, 1)[:, : shape[1], : shape[2]]
 
 
-def _energies(change: Array, known: Array) -> Array:
+def _energies(change: Array, known: Array, smoothings: int) -> Array:
     """The local mean square of a difference, and of its coarse part."""
     fine, coarse = halved(np.einsum("cij,cij->ij", change, change)[None]), smooth(halved(change))
-    both = smooth(np.concatenate([fine, np.einsum("cij,cij->ij", coarse, coarse)[None], known]))
+    both = np.concatenate([fine, np.einsum("cij,cij->ij", coarse, coarse)[None], known[None]])
+    for _ in range(smoothings):
+        both = smooth(both)
     return np.asarray(both[:2] / (len(change) * both[2].clip(0.05)))
 
 
@@ -86,10 +98,17 @@ def _usual(bands: Array, known: Array, tones: Array) -> Array:
     """Each band's value in the calm places of each tone, as maps."""
     step = max(round((known.size / 20_000) ** 0.5), 1)
     seen = known[:, ::step, ::step]
-    sample = bands[:, :, ::step, ::step].swapaxes(0, 1)[:, seen]
+    sample = bands[:, :, ::step, ::step][:, seen]
     if not sample.size:
-        return np.zeros_like(bands[0])
+        return np.zeros_like(bands[:, 0])
     bins = (len(_TONES) * np.broadcast_to(tones[::step, ::step], seen.shape)[seen]).clip(0, len(_TONES) - 1).astype(int)
     by_tone = [sample[:, own] if (own := bins == b).sum() > 200 else sample for b in range(len(_TONES))]
     levels = np.array([np.quantile(part, _CALM, axis=1) for part in by_tone]).T
     return np.array([np.interp(tones, _TONES, band) for band in levels], np.float32)
+
+
+def _scatter(ratios: Array, known: Array) -> float:
+    """From the low side, which motion leaves alone."""
+    sample = ratios[:, ::4, ::4][known[:, ::4, ::4]]
+    low, calm = np.quantile(sample, [0.08, _CALM]) if sample.size else (0, 0)
+    return float(np.clip(1 - low / (calm + 1e-12), *_SCATTER))

@@ -25,9 +25,10 @@ class Video:
         background: The scene in each frame's light and coordinates, with the frames' shape and type.
         foreground: The frames, with 0 where nothing moved.
         mask: True where something moved, of shape (T, H, W).
-        still: One picture of the empty scene.
+        still: One picture of the empty scene, in the first frame's view.
         threshold: How far from the background a pixel had to be, in the frames' units.
         sparse: With `method="separation"`, the signed S as floats, which `background` adds up to the frames. Else None.
+        panorama: If the camera pans, the whole empty scene. Else None.
 
     >>> extract_background(np.zeros((5, 8, 12))).still.shape
     (8, 12)
@@ -39,6 +40,7 @@ class Video:
     still: Array = field(repr=False)
     threshold: float
     sparse: Array | None = field(default=None, repr=False)
+    panorama: Array | None = field(default=None, repr=False)
 
 
 def extract_background(
@@ -51,17 +53,18 @@ def extract_background(
     shadows: bool | str = "auto",
     method: str = "auto",
 ) -> Video:
-    """Split frames of one view, (T, H, W) or (T, H, W, 3), into the scene and what moved. NaN is missing.
+    """Split frames, (T, H, W) or (T, H, W, 3), into the scene and what moved. NaN is missing.
 
     The separation min ‖L‖* + weight·‖S‖₁, L + S = M starts from each spot's calmest frames, and finds how the light
-    changes. What is not given is chosen. A pan, a cut, or a background that was never seen gets a warning.
+    changes. What is not given is chosen. A cut, a pan too fast to follow, or a background that was never seen gets a
+    warning.
 
     Args:
         frames: An array, any iterable of frames, or the path of a video, an animation, a stack or a folder.
         weight: The weight of the sparse part.
         threshold: A pixel has moved if it is further than this from the background, in the frames' units.
         window: The number of frames that are separated together. Windows overlap.
-        camera: "fixed", or "moving" for one that shakes about one view. "auto" finds out.
+        camera: "fixed", "moving" for one that shakes about one view, or "panning". "auto" finds out.
         shadows: Whether cast shadows and reflections count as moving. "auto" says no, unless `threshold` is given.
         method: "separation" solves that problem on the frames as they are, and does nothing else (Candès, Li, Ma and
             Wright, 2011). Its weight is by default 1/√max(frames, values in a frame), and its windows do not overlap.
@@ -96,7 +99,7 @@ def _video_of(frames: Array | Iterable[Array], stream: BackgroundStream) -> Vide
 
         stream.deliver(frames, store)
     stacks, signed = room.result(), np.array([sparse[time] for time in sorted(sparse)]) if sparse else None
-    return Video(stacks[0], stacks[1], stacks[2], stream.still(), stream.threshold, signed)
+    return Video(stacks[0], stacks[1], stacks[2], stream.still(), stream.threshold, signed, stream.panorama())
 
 
 def _room_for(count: int, frame: Any) -> list[Array]:

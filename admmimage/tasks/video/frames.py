@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...compute import Array, run_all, thinned
+from ...compute import Array, Shape, run_all, thinned
 from ...estimate.motion import cell_for, shrunk
 
 _FARTHEST_ZERO = 16  # in ranges of values
@@ -67,12 +67,14 @@ def evenly_spread(count: int, most: int) -> Array:
     return np.unique(np.linspace(0, count - 1, most).round().astype(int))
 
 
-def thumbnails(frames: Sequence[Array], views: Sequence[Array], levels: Levels) -> tuple[Array, Array]:
+def thumbnails(
+    frames: Sequence[Array], views: Sequence[Array], levels: Levels, shape: Shape | None = None
+) -> tuple[Array, Array]:
     """(frames, channels, rows, columns) in units of the span, and where something in a cell was clipped."""
     cell = cell_for(frames[0].shape)
 
     def thumbnail(frame: Array, view: Array) -> tuple[Array, Array]:
-        means, peaks = shrunk(levels.working(frame), cell, view)
+        means, peaks = shrunk(levels.working(frame), cell, view, shape=shape)
         return means / np.float32(levels.span), peaks >= levels.white - 0.01 * levels.span
 
     small, clipped = zip(*run_all([partial(thumbnail, *pair) for pair in zip(frames, views, strict=True)]), strict=True)

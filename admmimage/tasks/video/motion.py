@@ -43,15 +43,16 @@ class Thresholds:
         """Well above a pixel's own unrest while it is clear, and a fair share of the contrast of what moves."""
         shape, span = frames[0].shape, scene.levels.span
         step, cell = cell_for(shape, _MASK_AREA), cell_for(shape)
+        sides = tuple(-(-side // step) for side in scene.picture.shape[:2])
 
         def distance(time: int) -> Array:
             frame = scene.levels.working(frames[time])
             own = compared(frame, scene.at(time, frame), span)[0]
-            return warped(own[..., None], rescaled_view(scene.views[time], step))[..., 0]
+            return warped(own[..., None], rescaled_view(scene.views[time], step), sides)[..., 0]
 
         some = evenly_spread(len(scene.times), _MEASURED_FRAMES)
         distances = np.nan_to_num(run_all([partial(distance, time) for time in scene.times[some]]))
-        rows, columns = (np.arange(0, side, step) // cell for side in shape[:2])
+        rows, columns = (np.arange(0, side, step) // cell for side in scene.picture.shape[:2])
         clear = (smooth(smooth(scene.clear[some].astype(np.float32))) > 0.6)[:, rows][:, :, columns]
         sums = smooth(smooth(np.array([(distances**2 * clear).sum(axis=0), clear.sum(axis=0)], np.float32)))
         unrest = np.sqrt(sums[0] / (sums[1] + 0.01))
@@ -63,7 +64,9 @@ class Thresholds:
     def seen_from(self, view: Array, shape: tuple[int, ...]) -> Array:
         if not view.size or self.by_pixel.size == 1:
             return self.by_pixel
-        turned = warped(self.by_pixel[..., None], inverse(rescaled_view(view, cell_for(shape, _MASK_AREA))))[..., 0]
+        step = cell_for(shape, _MASK_AREA)
+        sides = tuple(-(-side // step) for side in shape[:2])
+        turned = warped(self.by_pixel[..., None], inverse(rescaled_view(view, step)), sides)[..., 0]
         return np.fmax(turned, self.least)
 
 

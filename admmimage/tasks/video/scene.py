@@ -8,10 +8,11 @@ import numpy as np
 from ...compute import Array, over_slabs
 from ...compute.compiled import add_frame_rows, light_frame, smooth
 from ...estimate import filled
-from ...estimate.motion import IN_PLACE, cell_for, inverse, warped
+from ...estimate.motion import IN_PLACE, cell_for, inverse, moved, rescaled_view, warped
 from .exposure import gains
 from .frames import Levels, evenly_spread, thumbnails
 from .lights import changes_of_light
+from .panning import Canvas
 from .start import FEW, calm_background, distances, leeway_of, stirring, without_ghosts
 
 _SAMPLED_FRAMES = 90
@@ -25,7 +26,8 @@ class Scene:
     """Cell by cell, frame t shows the `picture` under gains[t] and the change Σₖ basis[t, k] · shades[k].
 
     `views[t]` takes the picture's pixels to the frame's. `clear[i]` marks the cells in which frame `times[i]` shows the
-    scene, and `unseen` is the share of them that no two frames agree on.
+    scene, and `unseen` is the share of them that no two frames agree on. If the camera pans, the picture is larger than
+    a frame, and `seen` marks the pixels that some frame showed.
     """
 
     picture: Array
@@ -37,6 +39,7 @@ class Scene:
     times: Array
     clear: Array
     unseen: float
+    seen: Array | None
 
     def light(self, time: int) -> Array:
         """The gain and the offset of each cell."""
@@ -46,21 +49,23 @@ class Scene:
         """In the frame's own coordinates and working type. Where that looks past the picture, it is the frame."""
         view, levels = self.views[time], self.levels
         is_bytes = frame.dtype == np.uint8 and not view.size
+        picture, light, cell = self.picture, self.light(time), cell_for(frame.shape)
+        if self.seen is not None:
+            picture, light = warped(picture, inverse(view), frame.shape), _light_in_frame(light, view, frame.shape)
         lit = np.empty(frame.shape, np.uint8 if is_bytes else np.float32)
-        light_frame(
-            self.picture, cell_for(frame.shape), self.light(time), levels.black, levels.white, is_bytes / 2, lit
-        )
+        light_frame(picture, cell, light, levels.black, levels.white, is_bytes / 2, lit)
         if view.size:
-            lit = warped(lit, inverse(view))
-            np.copyto(lit, frame, where=np.isnan(lit))
+            lit = warped(lit, inverse(view)) if self.seen is None else lit
+            np.copyto(lit, frame, where=np.isnan(lit if self.seen is None else picture))
         return lit
 
 
 def fitted_scene(
-    frames: Sequence[Array], views: Sequence[Array], levels: Levels, weight: float | None, earlier: Array | None = None
+    frames: Sequence[Array], canvas: Canvas, levels: Levels, weight: float | None, earlier: Array | None = None
 ) -> Scene:
     """The `earlier` window's picture stands in where these frames never show the scene."""
-    small, clipped = thumbnails(frames, views, levels)
+    views, shape, cell = canvas.views, canvas.shape or frames[0].shape[:2], cell_for(frames[0].shape)
+    small, clipped = thumbnails(frames, views, levels, shape)
     times = evenly_spread(len(frames), _SAMPLED_FRAMES)
     stirs = stirring(small[times])
     reference = times[(stirs.mean(axis=(1, 2)) + clipped[times].mean(axis=(1, 2, 3))).argmin()]
@@ -86,26 +91,35 @@ def fitted_scene(
     clear = gaps < 1
     says = _says(gaps, small[times], is_moving)
 
-    sums, totals = np.zeros((2, *frames[0].shape), np.float32)
+    sums, totals = np.zeros((2, *shape, frames[0].shape[2]), np.float32)
 
     def add(frame: Array, say: Array, light: Array) -> None:
-        over_slabs(
-            add_frame_rows, len(frame), frame.size, frame, cell_for(frame.shape), say, light, levels.white, sums, totals
-        )
+        over_slabs(add_frame_rows, len(frame), frame.size, frame, cell, say, light, levels.white, sums, totals)
 
     for time, say, is_clear in zip(times, says, clear, strict=True):
         if say.any():
             light = _light(exposures[time], basis[time], shades, levels)
             if len(frames) <= FEW:
                 light[0] *= _local_gain(small[time], start, is_clear)
-            add(warped(levels.working(frames[time]), views[time]), say, light)
+            add(warped(levels.working(frames[time]), views[time], shape), say, light)
     support = (smooth(smooth(smooth(clear.astype(np.float32)))) > 0.85).sum(axis=0)  # a cell alone may agree by chance
     if earlier is not None:
         is_known = distances(memory[0], start) < leeway
         say, support = np.where(clear.any(axis=0), 1e-6, 100).astype(np.float32) * is_known, support + 2 * is_known
         add(earlier, say, _light(remembered_gain[0], basis[0, :0], shades[:0], levels))
     unseen = float(np.mean(support < np.minimum(2, (gaps == gaps).sum(axis=0) - 2)))
-    return Scene(_mean(sums, totals), exposures, basis, shades, views, levels, times, clear, unseen)
+    return Scene(
+        _mean(sums, totals),
+        exposures,
+        basis,
+        shades,
+        views,
+        levels,
+        times,
+        clear,
+        unseen,
+        totals[..., 0] > 0 if canvas.shape else None,
+    )
 
 
 def _evened(small: Array, clipped: Array, exposures: Array) -> Array:
@@ -116,6 +130,19 @@ def _evened(small: Array, clipped: Array, exposures: Array) -> Array:
 def _light(gain: Array, weights: Array, shades: Array, levels: Levels) -> Array:
     change, gain = np.tensordot(weights, shades, 1).clip(-0.9), gain[:, None, None]
     return np.array([gain * (1 + change), gain * change * (_DARK * levels.span)], np.float32)
+
+
+def _light_in_frame(light: Array, view: Array, shape: tuple[int, ...]) -> Array:
+    """That of the canvas's cell nearest to each of the frame's."""
+    cell = cell_for(shape)
+    cells = np.indices([-(-side // cell) for side in shape[:2]])
+    places = np.nan_to_num(moved(inverse(rescaled_view(view, cell)), cells.reshape(2, -1))).round()
+    rows, columns = places.clip(0, np.array(light.shape[2:])[:, None] - 1).astype(int)
+    return (
+        light.reshape(*light.shape[:2], -1)
+        .take(rows * light.shape[3] + columns, 2)
+        .reshape(*light.shape[:2], *cells.shape[1:])
+    )
 
 
 def _says(gaps: Array, small: Array, is_moving: bool) -> Array:

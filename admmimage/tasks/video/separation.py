@@ -63,7 +63,7 @@ def stream_for(
 ) -> BackgroundStream:
     checks.choice("method", method, ("auto", "separation"))
     stream = (BackgroundStream if method == "auto" else SeparationStream)(weight, threshold, window, camera, shadows)
-    for name, is_set in {"camera": camera == "moving", "shadows": shadows is False}.items():
+    for name, is_set in {"camera": camera in ("moving", "panning"), "shadows": shadows is False}.items():
         if method == "separation" and is_set:
             warn(f"{name} has no effect: method='separation' is robust PCA alone", SettingWarning)
     return stream

@@ -83,10 +83,11 @@ def calm_background(small: Array) -> tuple[Array, Array]:
         ndimage.uniform_filter(stirring(small, step), (1, side, side)) for step in (None, _NOISE_STEP * noise)
     )
     unrest += 2 * np.isnan(small).any(axis=1)
-    count = 1 if len(small) <= FEW else max(round(_CALM_SHARE * len(small)), 3)
+    seen = np.count_nonzero(~np.isnan(small[:, 0]), axis=0)[None]  # by fewer frames, if the camera pans
+    count = np.ones_like(seen) if len(small) <= FEW else np.maximum(np.rint(_CALM_SHARE * seen).astype(int), 3)
     spreads = np.nan_to_num(median(distances(small, median(small))))
     is_steady = ndimage.median_filter(spreads, 5) <= _NOISE_SPREAD * noise + _CODEC_SPREAD
-    is_calm = (unrest <= np.partition(unrest, count - 1, axis=0)[count - 1]) | (
+    is_calm = (unrest <= np.take_along_axis(np.sort(unrest, axis=0), count - 1, 0)) | (
         is_steady & (unrest <= of_noise + _AS_CALM)
     )
     calmest = np.where(is_calm[:, None], small, np.nan)
