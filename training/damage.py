@@ -24,7 +24,7 @@ class Sheet:
     def __init__(self, random: Generator, side: int, scale: float) -> None:
         self.random, self.side, self.scale = random, side, scale
         self.image = Image.new("L", (FINER * side, FINER * side))
-        self.pen, self.faintest = ImageDraw.Draw(self.image), random.uniform(0.3, 0.9)
+        self.pen, self.faintest = ImageDraw.Draw(self.image), random.uniform(0.35, 1)
 
     def place(self) -> np.ndarray:
         return self.random.uniform(0, self.side, 2)

@@ -47,8 +47,9 @@ def train(
 ) -> None:
     """`lose(step, random)` gives the loss of one batch, and some figures to print the means of."""
     network.to(memory_format=torch.channels_last)
-    ends = [weight for name, weight in network.named_parameters() if END_LAYERS & set(name.split("."))]
-    inner = [weight for name, weight in network.named_parameters() if not END_LAYERS & set(name.split("."))]
+    ends, inner = [], []
+    for name, weight in network.named_parameters():
+        (ends if weight.ndim == 1 or END_LAYERS & set(name.split(".")) else inner).append(weight)
     optimisers = Muon(inner, MUON_RATE, WEIGHT_DECAY), torch.optim.Adam(ends, ADAM_RATE, betas=(0.9, 0.99))
     parts, done, seconds = (network, *optimisers), 0, 0.0
     average = {name: weight.clone() for name, weight in network.state_dict().items()}
@@ -68,7 +69,8 @@ def train(
                 optimiser.param_groups[0]["lr"] = rate_scale * rate * min(step / WARM_UP_STEPS, 1 - step / (steps + 1))
                 optimiser.step()
         for name, weight in network.state_dict().items():
-            average[name].lerp_(weight, 1 / AVERAGED_STEPS)
+            if weight.is_floating_point():
+                average[name].lerp_(weight, 1 / AVERAGED_STEPS)
         log.append(figures.detach())
         if step % SAVE_EVERY == 0 or step == steps:
             seconds, partial = time.process_time() - started, checkpoint.with_suffix(".partial")

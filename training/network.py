@@ -1,4 +1,4 @@
-"""The networks that see pictures. All are U-Nets with no biases inside, so that their features scale with the input."""
+"""The networks that see pictures. Those that restore have no biases inside, so their features scale with the input."""
 
 import torch
 from torch import Tensor, nn
@@ -174,25 +174,43 @@ class Blender(UNet):
         return share, own - fine_loss * (change - smooth) - middle_loss * (smooth - broad)
 
 
-class DustFinder(UNet):
+def normed(inputs: int, outputs: int, size: int = 3, stride: int = 1, dilation: int = 1) -> nn.Sequential:
+    convolution = nn.Conv2d(inputs, outputs, size, stride, dilation * ((size - 1) // 2), dilation, bias=False)
+    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
+
+
+class DustFinder(nn.Module):
     """An RGB scan gives, for each pixel, the log odds that it is damaged, and the opacity and the grey tone of
     scan = scene + opacity · (tone − scene).
 
-    It costs 18,000 multiply-adds a pixel.
+    Its answers do not scale with its input, so it is a U-Net with batch normalisation. It costs 14,000 multiply-adds
+    a pixel.
     """
 
-    def __init__(self) -> None:
-        super().__init__(24, 48, 96, draws=False)
-        self.head = nn.Conv2d(3, 24, 4, stride=2, bias=False)
-        self.shades = nn.Conv2d(6, 24, 1)
-        self.tail = nn.Conv2d(24, 12, 3, padding=1)
-        nn.init.orthogonal_(self.head.weight, 1.5)
-        nn.init.zeros_(self.tail.weight)
-        self.tail.bias.data[:] = torch.tensor([-1.0, -0.5, 0]).repeat_interleave(4)
+    def __init__(self, fine: int = 32, middle: int = 48, coarse: int = 80) -> None:
+        super().__init__()
+        self.head, self.shades = nn.Conv2d(3, fine, 4, stride=2, bias=False), nn.Conv2d(3, fine, 2, stride=2)
+        self.encode_fine = nn.Sequential(nn.BatchNorm2d(fine), nn.ReLU(), normed(fine, fine))
+        self.encode_middle = nn.Sequential(normed(fine, middle, 2, 2), normed(middle, middle), normed(middle, middle))
+        self.to_coarse = normed(middle, coarse, 2, 2)
+        self.bottom = nn.ModuleList(normed(coarse, coarse, dilation=dilation) for dilation in (1, 2, 1))
+        self.from_coarse, self.decode_middle = nn.Conv2d(coarse, middle, 1, bias=False), normed(middle, middle)
+        self.from_middle, self.decode_fine = nn.Conv2d(middle, fine, 1, bias=False), normed(fine, fine)
+        self.tail = nn.Conv2d(fine, 12, 3, padding=1)
+        self.tail.bias.data[:] = torch.tensor([-1.5, -0.5, 0]).repeat_interleave(4)
 
     def forward(self, scan: Tensor) -> tuple[Tensor, ...]:
         blind_to_brightness = 4 * (self.head.weight - self.head.weight.mean((2, 3), keepdim=True))
         fine = F.conv2d(F.pad(scan, (1, 1, 1, 1), "replicate"), blind_to_brightness, stride=2)
-        shades = self.shades(torch.cat([F.max_pool2d(scan, 2), -F.max_pool2d(-scan, 2)], 1) - 0.5)
-        odds, opacity, tone = F.pixel_shuffle(3 * self.tail(self.features(fine + shades)[0]), 2).split(1, 1)
+        with torch.autocast("cpu", torch.bfloat16, enabled=self.training and HAS_BFLOAT16):
+            shades = self.shades(0.5 * scan - 0.25)
+            fine = self.encode_fine(fine.to(shades.dtype) + shades)
+            middle = self.encode_middle(fine)
+            coarse = self.to_coarse(middle)
+            for layer in self.bottom:
+                coarse = coarse + layer(coarse)
+            middle = self.decode_middle(middle + F.interpolate(self.from_coarse(coarse), scale_factor=2.0))
+            fine = self.decode_fine(fine + F.interpolate(self.from_middle(middle), scale_factor=2.0))
+            answers = self.tail(fine)
+        odds, opacity, tone = F.pixel_shuffle(2 * answers.float(), 2).split(1, 1)
         return odds, opacity.sigmoid(), tone.sigmoid()

@@ -88,9 +88,9 @@ def scan_of(photo: np.ndarray, random: Generator, scale: float, amount: float) -
         )
         picture = picture + cover * (np.float32(abs(is_light - dullness)) - picture)
         opacity = opacity + cover * (1 - opacity)
-    if random.random() < 0.45:  # faded and toned
-        tint = random.normal(0, 0.03, 3) + random.uniform(0, 0.12) * np.array([1, 0, -1.5])
-        black, white = random.uniform(0, 0.2) + tint / 2, random.uniform(0.65, 1) + tint
+    if random.random() < 0.4:  # toned, and as faded as a scan can be after the finder has stretched its levels
+        tint = random.normal(0, 0.02, 3) + random.uniform(0, 0.09) * np.array([1, 0, -1.5])
+        black, white = random.uniform(0, 0.08) + tint / 2, random.uniform(0.85, 1) + tint
         picture, photo = (np.float32(black + x * (white - black)).clip(0, 1) for x in (picture, photo))
     if random.random() < 0.3:
         noise = grain_of(random, photo.shape, log_uniform(random, 0.002, 0.015), 0.3)
@@ -102,10 +102,10 @@ def scan_of(photo: np.ndarray, random: Generator, scale: float, amount: float) -
 
 
 def any_scan(views: Views, random: Generator, side: int) -> Scan:
-    """A quarter have no damage. At a high resolution, the scene, the grain and the damage are all larger."""
+    """A fifth have no damage. At a high resolution, the scene, the grain and the damage are all larger."""
     scale = log_uniform(random, 0.75, 1.4) if random.random() < 0.75 else log_uniform(random, 1.4, 3)
     scene = views.crop(random, side, max(scale * log_uniform(random, 0.6, 1.3), 1) if random.random() < 0.4 else 1)
-    if random.random() < 0.14:
+    if random.random() < 0.12:
         scene = with_small_things(scene, random)
-    amount = log_uniform(random, 0.3, 3) * (random.random() < 0.75)
+    amount = log_uniform(random, 0.7, 7) * (random.random() < 0.8)
     return scan_of(developed(scene, random, scale), random, scale, amount)

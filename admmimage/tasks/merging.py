@@ -55,7 +55,7 @@ def merge(
     >>> import numpy as np
     >>> scene = np.kron(np.random.default_rng(0).uniform(50, 200, (8, 8)), np.ones((8, 8)))
     >>> result = merge(scene + np.random.default_rng(1).normal(0, 10, (6, 64, 64)), reference=0)
-    >>> result.choices["frames"].value, bool(np.std(result.image - scene) < 2)
+    >>> result.choices["frames"].value, bool(np.std(result.image - scene) < 10 / np.sqrt(6))
     (6, True)
     """
     return merged_shots(

@@ -13,7 +13,7 @@ def test_beats_biharmonic_and_keeps_known_pixels(mask):
     gains = []
     for sharp in (photo("camera"), photo("astronaut"), photo("chelsea")):
         broken = ai.degrade(sharp, mask=mask)
-        result = ai.inpaint(broken, mask).image
+        result = ai.inpaint(broken, mask, prior="learned").image  # which adds no grain
         peer = restoration.inpaint_biharmonic(broken, mask, channel_axis=-1 if sharp.ndim == 3 else None)
         gains.append(psnr(result, sharp) - psnr(peer, sharp))
         assert np.array_equal(result[~mask], sharp[~mask])

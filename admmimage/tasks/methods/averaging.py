@@ -1,9 +1,10 @@
 """The robust mean of views of one scene, which have been brought into one pose:
 
-    x = argmin Σⱼ wⱼ (x − yⱼ)²,    wⱼ = exp(−bⱼ²),    w₀ = 1
+    x = argmin Σⱼ wⱼ (x − yⱼ)²,    wⱼ = exp(−Σ strictness · b^1.5),    w₀ = 1
 
-bⱼ is how much more view j differs from view 0, around a pixel, than it does where only noise differs. It is summed over
-a fine and a coarse band, each in units of its own scatter. So what moved leaves no ghost.
+b is how much more view j differs from view 0, around a pixel, than it does where only noise differs, in units of its
+own scatter. The sum is over a fine band in a small window, and a coarse band in a wide one, which shows faint changes.
+So what moved leaves no ghost.
 """
 
 from collections.abc import Sequence
@@ -20,17 +21,17 @@ class _Noise(NamedTuple):
     """What suits one kind of noise. Pairs are for the fine and the coarse band."""
 
     smoothings: int  # of the squared difference. In a small window, coarse grain passes for motion
+    strictness: tuple[float, float]
     leads: tuple[float, float]  # how many scatters below the usual difference it starts to count
     limits: tuple[tuple[float, float], ...]  # on the usual difference, in 2σ²
-    power: (
-        float  # on the share of the noise that is left. A camera's level includes coarse noise that averages out first
-    )
+    power: float  # on the share of the noise that is left. A camera's coarse noise averages out first
 
 
-# Chosen on noisy copies of clips that are not scored, and on dark bursts simulated from the training photos.
-_WHITE = _Noise(1, (1.5, 0.3), ((0.3, 1.1), (0.01, 0.05)), 1.0)
-_OTHER = _Noise(8, (0.0, -1.0), ((0.1, 3.0), (0.005, 1.5)), 1.2)
-_STRICTNESS, _SCATTER = (0.06, 0.04), (0.12, 0.8)  # for each band; and the least and the most, as shares of the usual
+# By a direct search on noisy copies of clips that are not scored, and on dark bursts simulated from training photos.
+_WHITE = _Noise(1, (0.21, 0.09), (0.3, 2.3), ((0.3, 1.1), (0.01, 0.05)), 1.1)
+_OTHER = _Noise(8, (0.09, 0.06), (0.0, -0.5), ((0.1, 3.0), (0.005, 1.5)), 1.2)
+_SCATTER = 0.12, 0.8  # the least and the most, as shares of the usual difference
+_WIDE_LIMITS = -3, 8  # scatters, lest a strong change spread through the wide window
 _CALM, _TONES = 0.35, np.linspace(0.06, 0.94, 6)  # the quantile that stands for noise; and where it is measured
 _FRESH = 0.2  # of 2σ²: views that differ by this much each have noise of their own. A codec repeats the last frame's
 
@@ -54,10 +55,13 @@ def robust_mean(own: Array, others: Sequence[Array], level: float, is_white: boo
     known = 1 - halved(np.array([(gap | holes).any(axis=0) for gap in gaps], np.float32))
     bands = np.stack([_energies(*pair, kind.smoothings) for pair in zip(changes, known, strict=True)], axis=1)
     usual = _usual(bands, known > 0, smooth(halved(guide)).mean(axis=0))
-    excess = np.zeros_like(bands[0])
-    for band, own_usual, ends, strictness, lead in zip(bands, usual, kind.limits, _STRICTNESS, kind.leads, strict=True):
-        ratios = band / own_usual.clip(variance * ends[0], variance * ends[1])
-        excess += strictness * ((ratios - 1) / _scatter(ratios, known > 0) + lead).clip(0, 100) ** 2
+    fine, coarse = (
+        _excess(band / own_usual.clip(variance * ends[0], variance * ends[1]), known > 0)
+        for band, own_usual, ends in zip(bands, usual, kind.limits, strict=True)
+    )
+    wide = doubled(smooth(smooth(smooth(halved(coarse.clip(*_WIDE_LIMITS))))), coarse.shape)
+    beyond = ((band + lead).clip(0, 100) for band, lead in zip((fine, wide), kind.leads, strict=True))
+    excess = sum(strictness * b * np.sqrt(b) for strictness, b in zip(kind.strictness, beyond, strict=True))
     is_seen = halved(np.array([gap.any(axis=0) for gap in gaps], np.float32)) < 1
     weights = np.exp(-excess) * is_seen
 
@@ -107,8 +111,8 @@ def _usual(bands: Array, known: Array, tones: Array) -> Array:
     return np.array([np.interp(tones, _TONES, band) for band in levels], np.float32)
 
 
-def _scatter(ratios: Array, known: Array) -> float:
-    """From the low side, which motion leaves alone."""
+def _excess(ratios: Array, known: Array) -> Array:
+    """Over 1, in units of the scatter on the low side, which motion leaves alone."""
     sample = ratios[:, ::4, ::4][known[:, ::4, ::4]]
     low, calm = np.quantile(sample, [0.08, _CALM]) if sample.size else (0, 0)
-    return float(np.clip(1 - low / (calm + 1e-12), *_SCATTER))
+    return np.asarray((ratios - 1) / float(np.clip(1 - low / (calm + 1e-12), *_SCATTER)))

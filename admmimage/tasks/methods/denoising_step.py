@@ -41,6 +41,9 @@ def averaged(
 
 def denoised(image: Array, level: float, network: Prior, model: Model) -> Array:
     """With no grain, the noise is white. The sliding DCT then has a say, since it keeps regular texture better."""
+    if model.has_grey_noise and len(image) > 1:
+        grey = image.mean(axis=0, keepdims=True)
+        return image + (denoised(grey, level, network, model) - grey)
     grain, views = model.grain, model.views
     relative = 1.0 if model.relative_noise is None else doubled(model.relative_noise, image.shape)
     if not grain:

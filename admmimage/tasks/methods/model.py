@@ -18,6 +18,7 @@ from .camera import KernelField, Tones
 from .engine import run
 
 _MAX_ITER = 500
+_SURE = 0.05  # a relative error of the kernel, above which the classic model rings
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Model:
     is_star_field: bool = False  # with the kernel, `solve_star_field` is the model; without, stars are spared
     star_width: float = 0.0  # in pixels, at half height
     is_piecewise_constant: bool = False
+    has_grey_noise: bool = False  # the same in every channel
     copies_grain: bool = False  # into its fills, from nearby
     is_oversampled: bool = False  # if half as many pixels each way would hold all its detail
     ceiling: float = math.inf  # the most that the result can hold, where `bounds` lets a clipped scene exceed it
@@ -89,8 +91,14 @@ class Model:
 
     @property
     def is_blended(self) -> bool:
-        """Whether the photo is kept where the kernel proves wrong."""
-        return self.method == "unrolled" and self.relative_kernel_error > 0
+        """Whether the photo is kept where the kernel proves wrong. Under a sure kernel that would cost up to 1 dB."""
+        return self.method == "unrolled" and self.relative_kernel_error > 0 and not self.is_textbook
+
+    @property
+    def is_textbook(self) -> bool:
+        """Whether one sure kernel blurred the stored values."""
+        is_sure = self.relative_kernel_error < _SURE
+        return is_sure and self.tones.gamma == 1 and not (self.field or self.is_oversampled)
 
     @property
     def kernel_shape(self) -> Shape:

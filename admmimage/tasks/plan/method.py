@@ -19,7 +19,6 @@ _DEBLURRING_STEPS, _STEPS_AT_HALF_SIZE = 3, 2
 _EFFORT_AT_HALF_SIZE = 0.55  # of a data step, which costs 0.1 dB
 _REFINING_STEPS = 2, 4, 6, 6  # by the `views` that the picture's size allows
 _SPREAD, _SPREAD_FROM_NOTHING = 0.09, 0.17
-_SURE = 0.04  # a relative error of the kernel, above which the classic model rings
 
 _REASONS = {
     "unrolled": "a fixed number of steps, in which the network takes turns with the data",
@@ -56,10 +55,7 @@ def _may_be_halved(model: Model, values: Array, settings: Settings) -> bool:
 
 def _schedule(model: Model) -> Schedule:
     # In linear light, or under a doubtful kernel or a field of them, the classic model rings too much to help.
-    is_plain = (
-        model.tones.gamma == 1 and model.relative_kernel_error < _SURE and not (model.field or model.is_oversampled)
-    )
-    if is_plain and model.fidelity != "exact" and model.weights[0] > 0:
+    if model.is_textbook and model.fidelity != "exact" and model.weights[0] > 0:
         return Schedule(_REFINING_STEPS[model.views - 1], _SPREAD, starts_classic=True)
     if model.is_oversampled:
         return Schedule(_STEPS_AT_HALF_SIZE, _SPREAD_FROM_NOTHING, effort=_EFFORT_AT_HALF_SIZE)

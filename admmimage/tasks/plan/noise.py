@@ -10,7 +10,7 @@ from ...compute import Array, thinned
 from ...estimate import busiest_crops, grey_planes
 from ...estimate.noise import CameraNoise, grainy_noise_level, photon_noise, white_noise_level
 from ..inputs import Settings, Units
-from ..methods import Model
+from ..methods import Model, halved
 from ..outputs import Choice, as_given
 from .impulses import Cleaning
 
@@ -21,6 +21,8 @@ _CORRELATION_COST = 1.8  # correlated noise is stronger still below the band whe
 _FEW_HOLES = 0.05  # with more, filling them would pass for a camera's noise
 _NOT_WHITE = 1.3  # on white noise the two estimates agreed more closely than this
 _COARSE = 0.2  # white noise on soft scenes reached 0.15
+_PLAIN_GRAIN = 0.015  # of white: no clean photo of the development set seemed to have half of it
+_GREY = 0.5  # the noise in the colours, over a channel's. It is 1 if the channels are independent
 _ROUNDING = 0.002  # of white. Rounding alone leaves a flat spectrum below this, whatever grain there is
 _BLURRED_GRAIN = 1.3  # deblurring amplifies the very band where a camera's noise is strongest
 
@@ -52,7 +54,10 @@ def with_noise(
         if values.ndim != 3:
             raise ValueError(f"a camera's noise needs an image with 2 dimensions in space, not {values.ndim - 1}")
         grain = CameraNoise.of(model.tones.shown(values))
-        is_correlated = grain.coarseness > _COARSE and grain.level * model.tones.span > _NOT_WHITE * total
+        is_plain = (
+            psf.size == 1 and grain.evident > _PLAIN_GRAIN and grain.evident * model.tones.span > _NOT_WHITE * total
+        )
+        is_correlated = is_plain or (grain.coarseness > _COARSE and grain.level * model.tones.span > _NOT_WHITE * total)
         if is_correlated and psf.size > 1 and total > _ROUNDING * model.tones.span:
             # The network takes blurred texture in colour for grain.
             is_correlated = not ends_flat(grey_planes(busiest_crops(values, 384, 1)))
@@ -67,15 +72,26 @@ def with_noise(
     harmless = _HARMLESS_NOISE[settings.task] * max(model.contrast, 0.2) if is_chosen and not is_only_job else 0.0
     if psf.size == 1 and total <= harmless and (settings.weight is None or settings.noise is None):
         return replace(model, fidelity="exact", level=total)
+    is_grey = is_chosen and has_network and psf.size == 1 and not model.grain and _is_grey(values, total)
     if is_counts:
         # A dark level above zero stays in the counts, where it stands in for the camera's own noise.
         model = replace(model, bounds=(max(model.bounds[0], dark), model.bounds[1]))
-    if is_counts or (gain and settings.uses_denoiser):
+    if is_counts or (gain and settings.uses_denoiser and not is_grey):
         priors = model.priors if settings.priors else []  # photon noise marks a measurement
         return replace(
             model, fidelity="photons", priors=priors, gain=gain or 1e-12, level=level, dark=dark, light=light
         )
-    return replace(model, level=total)
+    return replace(model, level=total, has_grey_noise=is_grey)
+
+
+def _is_grey(values: Array, level: float) -> bool:
+    """Whether the three colours share one noise, as in a video's brightness or a tinted print."""
+    if values.ndim != 3 or len(values) != 3 or min(values.shape[1:]) < 64:
+        return False
+    red, green, blue = 4 * halved(halved(busiest_crops(values, 768, 1)[0]))  # JPEG has removed finer colour noise
+    colours = np.array([(red - blue) / 2**0.5, (red + blue - 2 * green) / 6**0.5])
+    finest = np.diff(np.diff(colours, axis=1), axis=2) / 2
+    return bool(np.nanmedian(abs(finest)) / 0.6745 < _GREY * level) if not np.isnan(finest).all() else False
 
 
 def _with_correlation(white: float, values: Array, psf: Array, is_estimated: bool) -> float:
@@ -107,7 +123,7 @@ def noise_choices(
         "impulse": cleaning.outliers and "pixels of many values stand out from flat surroundings",
         "salt-pepper": (cleaning.impulses or cleaning.specks) and "lone pixels lie at the extremes",
         "camera": model.grain and "it is correlated, or JPEG's",
-        "gaussian": "it is white, and alike at all tones",
+        "gaussian": f"it is white, and alike at all tones{' and in all colours' * model.has_grey_noise}",
     }
     kind = next(Choice(name, "pixels", f"{reason}{verdict}") for name, reason in evidence.items() if reason)
     if settings.noise != "auto":

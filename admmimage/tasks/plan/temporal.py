@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +14,8 @@ from ..inputs import Given, Part, Settings, is_lazy
 from ..outputs import Choice, as_given
 from .axes import Layout, may_be_photo
 
-_REACH = 3  # frames on either side
-CONTEXT = _REACH + CUT_CONTEXT  # frames beyond a run that bear on it
+_REACHES, _NEIGHBOURS_PIXELS = (3, 7), 1_500_000  # frames on either side; small frames can afford more
+CONTEXT = _REACHES[1] + CUT_CONTEXT  # frames beyond a run that bear on it
 _RUN_BYTES, _RUN_FRAMES = 2**28, (8, 96)
 
 
@@ -35,21 +36,23 @@ def with_neighbours(layout: Layout, settings: Settings) -> Layout:
     first = layout.series[0][0]
     is_measured = given.store is not None or (given.picture is not None and given.picture.holds_measurements)
     is_video = bool(axes) and not is_measured and may_be_photo(given, axes, first.channel_axis is not None)
-    choice = _choice(given, settings, is_video, len(first.source(given).grid.spatial) == 2 and stated.get("Z", 1) == 1)
+    shape = first.source(given).grid.spatial
+    reach = int(np.clip(_NEIGHBOURS_PIXELS // math.prod(shape), *_REACHES))
+    choice = _choice(given, settings, is_video, len(shape) == 2 and stated.get("Z", 1) == 1, reach)
     if not (choice.value or given.clip):
         return replace(layout, temporal=choice)
-    runs = [run for parts in layout.series for run in _runs(parts, given, _REACH * choice.value, is_video)]
+    runs = [run for parts in layout.series for run in _runs(parts, given, reach * choice.value, is_video)]
     return replace(layout, series=runs, temporal=choice)
 
 
-def _choice(given: Given, settings: Settings, is_video: bool, is_flat: bool) -> Choice:
+def _choice(given: Given, settings: Settings, is_video: bool, is_flat: bool, reach: int) -> Choice:
     obstacle = "it is read in chunks" if is_lazy(given.pixels) else "" if is_flat else "its frames are not planes"
     if settings.temporal is True and obstacle:
         raise ValueError(f"temporal=True needs frames of two dimensions, in memory, but {obstacle}")
     if isinstance(settings.temporal, bool):
         return as_given(settings.temporal)
     if is_video and not obstacle:
-        return Choice(True, "pixels", f"it is a video, so each frame is averaged with up to {2 * _REACH} around it")
+        return Choice(True, "pixels", f"it is a video, so each frame is averaged with up to {2 * reach} around it")
     return Choice(False, "pixels", obstacle if is_video else "it is a measurement, whose signal mixing would smear")
 
 

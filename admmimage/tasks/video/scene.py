@@ -9,6 +9,7 @@ from ...compute import Array, over_slabs
 from ...compute.compiled import add_frame_rows, light_frame, smooth
 from ...estimate import filled
 from ...estimate.motion import IN_PLACE, cell_for, inverse, moved, rescaled_view, warped
+from .bleaching import bleaching_rates, fading
 from .exposure import gains
 from .frames import Levels, evenly_spread, thumbnails
 from .lights import changes_of_light
@@ -23,7 +24,8 @@ _OVEREXPOSED = 1.12  # times the least gain: in such a frame, what is clipped sh
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """Cell by cell, frame t shows the `picture` under gains[t] and the change Σₖ basis[t, k] · shades[k].
+    """Cell by cell, frame t shows the `picture` under gains[t] and the change Σₖ basis[t, k] · shades[k], and
+    faded at the `rates`, if there are any.
 
     `views[t]` takes the picture's pixels to the frame's. `clear[i]` marks the cells in which frame `times[i]` shows the
     scene, and `unseen` is the share of them that no two frames agree on. If the camera pans, the picture is larger than
@@ -40,10 +42,12 @@ class Scene:
     clear: Array
     unseen: float
     seen: Array | None
+    rates: Array | None
 
     def light(self, time: int) -> Array:
         """The gain and the offset of each cell."""
-        return _light(self.gains[time], self.basis[time], self.shades, self.levels)
+        light = _light(self.gains[time], self.basis[time], self.shades, self.levels)
+        return light if self.rates is None else light * fading(self.rates, time, len(self.views))
 
     def at(self, time: int, frame: Array) -> Array:
         """In the frame's own coordinates and working type. Where that looks past the picture, it is the frame."""
@@ -67,6 +71,8 @@ def fitted_scene(
     views, shape, cell = canvas.views, canvas.shape or frames[0].shape[:2], cell_for(frames[0].shape)
     small, clipped = thumbnails(frames, views, levels, shape)
     times = evenly_spread(len(frames), _SAMPLED_FRAMES)
+    if (rates := bleaching_rates(small[times], times)) is not None:
+        small /= fading(rates, np.arange(len(frames)), len(frames))
     stirs = stirring(small[times])
     reference = times[(stirs.mean(axis=(1, 2)) + clipped[times].mean(axis=(1, 2, 3))).argmin()]
     exposures = gains(small[times], clipped[times], small[reference])
@@ -98,7 +104,7 @@ def fitted_scene(
 
     for time, say, is_clear in zip(times, says, clear, strict=True):
         if say.any():
-            light = _light(exposures[time], basis[time], shades, levels)
+            light = _light(exposures[time], basis[time], shades, levels) * fading(rates, time, len(frames))
             if len(frames) <= FEW:
                 light[0] *= _local_gain(small[time], start, is_clear)
             add(warped(levels.working(frames[time]), views[time], shape), say, light)
@@ -119,6 +125,7 @@ def fitted_scene(
         clear,
         unseen,
         totals[..., 0] > 0 if canvas.shape else None,
+        rates,
     )
 
 

@@ -60,6 +60,7 @@ def test_each_field_comes_back_or_is_reported(make, tmp_path, suffix):
         "png_chunks": ((b"tEXt", b"Title\0hello"),),
     }
     of_storage = {"colour", "bits", "coded_bits", "palette", "unit", "jpeg_tables", "tiff", "left_out"}
+    of_storage |= {"may_be_lossy", "jpeg_subsampling", "is_retouched"}
     assert {field.name for field in dataclasses.fields(Details)} == {*values, *of_storage}
     for name, value in values.items():
         page = io.Page(np.zeros((8, 8), np.uint8), None, Details("grey", **{name: value}))

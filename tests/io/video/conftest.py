@@ -31,6 +31,9 @@ class Unchanged:
     def still(self):
         return self._last
 
+    def panorama(self):
+        return None
+
 
 @pytest.fixture
 def unchanged():

@@ -131,7 +131,7 @@ def test_a_handful_of_photos_taken_by_hand(tmp_path, monkeypatch):
 
 def test_a_pan_and_a_cut_are_named_by_frame():
     with pytest.warns(UserWarning, match="pans away by frame 12"):
-        ai.extract_background(filmed([WIDE[20:100, 2 * t : 2 * t + 105] for t in range(24)]))
+        ai.extract_background(filmed([WIDE[20:100, 2 * t : 2 * t + 105] for t in range(24)]), camera="moving")
     other = data.astronaut()[:288:3, :432:3]
     with pytest.warns(UserWarning, match="changes at frame 13"):
         ai.extract_background(filmed([SCENE] * 12 + [other] * 8))

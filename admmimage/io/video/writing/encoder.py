@@ -19,6 +19,7 @@ from ...picture import Array
 from ...samples import rescaled
 from ..look import BT709, Look
 from ..timeline import Timeline, Timing
+from .chroma import as_420
 from .containers import CONTAINERS, Container
 from .sinks import Sink
 from .sound import Sound
@@ -89,9 +90,16 @@ class _Encoder:
         # Grey goes as RGB too: FFmpeg's versions disagree on the range of grey.
         frame = av.VideoFrame.from_ndarray(pixels if pixels.ndim == 3 else np.dstack([pixels] * 3), format="rgb24")
         matrix = _MATRIX_NAMES.get(self._look.matrix, "ITU601")
-        return self._reformatter.reformat(
-            frame, format=self._stream.pix_fmt, dst_colorspace=matrix, dst_color_range=self._look.range
+        full = self._reformatter.reformat(
+            frame, format="yuv444p", dst_colorspace=matrix, dst_color_range=self._look.range
         )
+        if self._stream.pix_fmt == "yuv444p":
+            return full
+        if full.width % 2 or full.height % 2:
+            return full.reformat(format="yuv420p")
+        halved = av.VideoFrame.from_ndarray(as_420(full.to_ndarray()), format="yuv420p")
+        halved.colorspace, halved.color_range = full.colorspace, full.color_range
+        return halved
 
 
 def _add_stream(file: Any, container: Container, rate: Fraction, first: Array) -> Any:
