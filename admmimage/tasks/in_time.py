@@ -38,7 +38,7 @@ class Neighbourhood:
             return own.scales.motion_to(other.scales).aligned(other.values)
 
         views = run_all([partial(aligned, other) for other in others])
-        mean = robust_mean(own.values, views, plan.model.noise_level, plan.model.has_white_noise)
+        mean = robust_mean(own.values, views, plan.model)
         del views
         given, whole = (
             plan.units.to_model(source.pixels, source.missing),

@@ -38,7 +38,7 @@ def averaged(burst: Burst, plan: Plan) -> Mean:
     def average(core: Window) -> list[float]:
         window = widened(core, _MARGIN, shape)
         own, views = in_model(burst.own_in(window)), [in_model(other.seen_in(window)) for other in others]
-        mean, inner = robust_mean(own, views, plan.model.noise_level, plan.model.has_white_noise), within(core, window)
+        mean, inner = robust_mean(own, views, plan.model), within(core, window)
         values[core] = np.moveaxis(mean.values[:, *inner], 0, -1) * units.span + units.zero
         noise[:, *_halved(core)] = mean.noise[:, *_halved(inner)]
         advance(next(done) / len(cores))

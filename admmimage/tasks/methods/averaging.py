@@ -15,6 +15,8 @@ import numpy as np
 from ...compute import Array
 from ...compute.compiled import smooth
 from ...estimate import filled
+from .camera import Tones
+from .model import Model
 
 
 class _Noise(NamedTuple):
@@ -33,6 +35,7 @@ _OTHER = _Noise(8, (0.09, 0.06), (0.0, -0.5), ((0.1, 3.0), (0.005, 1.5)), 1.2)
 _SCATTER = 0.12, 0.8  # the least and the most, as shares of the usual difference
 _WIDE_LIMITS = -3, 8  # scatters, lest a strong change spread through the wide window
 _CALM, _TONES = 0.35, np.linspace(0.06, 0.94, 6)  # the quantile that stands for noise; and where it is measured
+_BROAD_NOISE = 0.005  # the share of white noise's variance that passes a Gaussian of 4 pixels
 _FRESH = 0.2  # of 2σ²: views that differ by this much each have noise of their own. A codec repeats the last frame's
 
 
@@ -45,8 +48,9 @@ class Mean(NamedTuple):
     weights: list[float]
 
 
-def robust_mean(own: Array, others: Sequence[Array], level: float, is_white: bool) -> Mean:
-    """All are (channels, height, width) with NaN for what is unknown, and have noise of this `level`."""
+def robust_mean(own: Array, others: Sequence[Array], model: Model) -> Mean:
+    """All are (channels, height, width) with NaN for what is unknown, and have the model's noise."""
+    level, is_white = model.noise_level, model.has_white_noise
     holes, gaps, kind = np.isnan(own), [np.isnan(view) for view in others], _WHITE if is_white else _OTHER
     if not others or holes.all():
         return Mean(own, np.ones_like(halved(own[:1])), [0.0] * len(others))
@@ -70,11 +74,45 @@ def robust_mean(own: Array, others: Sequence[Array], level: float, is_white: boo
         whole = doubled(weight[None], own.shape)
         sums += whole * change
         totals += np.where(gap, np.float32(0), whole)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        values = np.where(totals > 0.5, guide + sums / totals, np.nan)
     left = ((1 + np.square(weights).sum(axis=0)) / np.square(1 + weights.sum(axis=0))) ** kind.power
     freshness = min(float(np.median(usual[0, ::4, ::4])) / (_FRESH * variance), 1)
-    return Mean(values, np.sqrt(1 - freshness * (1 - left))[None], weights.mean(axis=(1, 2)).tolist())
+    noise, values = np.sqrt(1 - freshness * (1 - left))[None], sums / totals.clip(0.5)
+    if is_white:
+        values -= _change_of_light(values, level**2 * (1 - noise**2))
+    values += guide
+    if is_white and level > 0 and _is_clipped(guide[:, ::2, ::2], model.tones):
+        _unclip(values, model.tones, level, noise)
+    values[totals <= 0.5] = np.nan
+    return Mean(values, noise, weights.mean(axis=(1, 2)).tolist())
+
+
+def _change_of_light(change: Array, variance: Array) -> Array:
+    """The broad part of what the other views changed, as far as it is more than removing noise would explain."""
+    broad = smooth(smooth(halved(halved(change))))
+    energy = smooth(smooth(np.square(broad).mean(axis=0, keepdims=True)))
+    beyond = (1 - _BROAD_NOISE * halved(variance) / (energy + 1e-20)).clip(0)
+    return doubled(smooth(doubled(broad * beyond, variance.shape)), change.shape)
+
+
+def _is_clipped(values: Array, tones: Tones) -> bool:
+    beyond = abs(values - (tones.black + tones.white) / 2) / tones.span - 0.5
+    return bool(beyond.max() < 1e-4 and np.mean(beyond > -1e-4) > 1e-3)
+
+
+def _unclip(mean: Array, tones: Tones, level: float, noise: Array) -> None:
+    """Noise that is clipped at black lifts the mean of x by σ (φ(x/σ) − x/σ · Φ(−x/σ)), and so in reverse at white.
+    The prior allows for that only at the level that is left."""
+    from scipy import special
+
+    depths = np.linspace(0, 3, 16)
+    lifts = np.exp(-(depths**2) / 2) / np.sqrt(2 * np.pi) - depths * special.ndtr(-depths)
+    soft, middle = smooth(halved(mean)), (tones.black + tones.white) / 2
+    depth = (tones.span / 2 - abs(soft - middle)) / level
+    near = np.nonzero(depth < depths[-1])
+    shift = np.zeros_like(soft)
+    shift[near] = np.sign(soft[near] - middle) * np.interp(depth[near], depths + lifts, lifts)
+    mean += doubled(shift * (level * (1 - noise)), mean.shape)
+    mean.clip(tones.black, tones.white, out=mean)
 
 
 def halved(planes: Array) -> Array:
