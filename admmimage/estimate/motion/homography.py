@@ -5,6 +5,7 @@ is computed once. Only pixels on edges are used, and Tukey's weights drop those 
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -35,37 +36,46 @@ class Match(NamedTuple):
 
 
 def pyramid(frame: Array) -> list[Array]:
+    return list(_details(frame))
+
+
+def detail_of(frame: Array) -> Array:
+    return next(_details(frame))
+
+
+def _details(frame: Array) -> Iterator[Array]:
     """Grey levels from fine to coarse, as detail over the contrast around it, so that exposure does not matter."""
     from scipy import ndimage
 
-    grey = shrunk(frame, _finest_cell(frame.shape), is_exact=True)[0].mean(axis=0)
+    grey = shrunk(frame, finest_cell(frame.shape), is_exact=True)[0].mean(axis=0)
     grey = np.nan_to_num(grey, nan=float(np.nanmean(grey)) if not np.isnan(grey).all() else 0)
-    levels = []
     while True:
         soft = smooth(grey[None])[0]
         detail = soft - ndimage.uniform_filter(soft, 9)
         contrast = ndimage.uniform_filter(abs(detail), 15)
-        levels.append(detail / (2 * contrast + contrast.mean() + 1e-30))
+        yield detail / (2 * contrast + contrast.mean() + 1e-30)
         if min(grey.shape) < 2 * _COARSEST_SIDE:
-            return levels
+            return
         grey = shrunk(soft[..., None], 2)[0][0]
 
 
-def _finest_cell(shape: tuple[int, ...]) -> int:
+def finest_cell(shape: tuple[int, ...]) -> int:
     return cell_for(shape, max(_FINEST_AREA, shape[0] * shape[1] / 16))
 
 
 @dataclass(frozen=True, eq=False)
-class _Level:
+class Edges:
+    """A sample of the steepest pixels of one level."""
+
     points: Array  # (3, n), homogeneous
     values: Array
     jacobian: Array  # (8, n)
     centring: Array  # from pixels to [−1, 1]
 
     @classmethod
-    def of(cls, image: Array) -> "_Level":
+    def of(cls, image: Array, weight: Array | float = 1) -> "Edges":
         down, right = np.gradient(image)
-        strength = np.hypot(down, right)
+        strength = np.hypot(down, right) * weight
         strength[:2] = strength[-2:] = strength[:, :2] = strength[:, -2:] = 0
         strong = np.flatnonzero(strength >= np.quantile(strength, 0.6))
         chosen = np.sort(np.random.default_rng(0).permutation(strong)[:_POINTS])
@@ -86,6 +96,11 @@ class _Level:
         errors = self.errors(image, view)
         return float(np.mean(abs(errors) < _ALIKE / 2)) / max(float(np.mean(errors == errors)), 1 / 3)
 
+    def correlation(self, image: Array, view: Array) -> float:
+        seen = self.errors(image, view) + self.values
+        own, seen = self.values[seen == seen], seen[seen == seen]
+        return float(own @ seen / math.sqrt((own @ own) * (seen @ seen) + 1e-30))
+
     def refined(self, image: Array, view: Array, stiffness: float) -> Array:
         """`stiffness` holds back all but the shift, which a coarse level or a covered frame says little about."""
         for _ in range(_STEPS):
@@ -103,11 +118,10 @@ class _Level:
 
 
 class Reference:
-    def __init__(self, picture: Array, images: list[Array] | None = None) -> None:
-        """`images` are the picture's `pyramid`, if that is at hand."""
-        self._images = images or pyramid(picture)
-        self._cells = [_finest_cell(picture.shape) * 2**index for index in range(len(self._images))]
-        self._levels, self._middle = [_Level.of(image) for image in self._images], max(len(self._images) - 2, 0)
+    def __init__(self, picture: Array) -> None:
+        self._images = pyramid(picture)
+        self._cells = [finest_cell(picture.shape) * 2**index for index in range(len(self._images))]
+        self._levels, self._middle = [Edges.of(image) for image in self._images], max(len(self._images) - 2, 0)
 
     def match(self, frame: Array, guess: Array | None = None) -> Match:
         images = pyramid(frame)
