@@ -41,6 +41,7 @@ bench: .venv/installed-bench
 	$(BIN)/python benchmarks/plug_and_play.py
 	$(BIN)/python benchmarks/timelapse.py
 	$(BIN)/python benchmarks/dust.py
+	$(BIN)/python benchmarks/frames.py
 
 # make weights PHOTOS=FOLDER. Each recipe resumes from its checkpoint, and each network learns with those before it.
 weights: .venv/installed-train

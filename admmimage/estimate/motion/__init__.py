@@ -2,7 +2,7 @@
 
 from .cuts import CUT_CONTEXT, cuts_among, tiny
 from .flow import Motion, Scales, resampled
-from .homography import MATCHED, Match, Reference
+from .homography import MATCHED, Match, Reference, detail_of
 from .tracking import Track
 from .views import IN_PLACE, cell_for, displacement, inverse, moved, rescaled_view, shift_by, shrunk, warped
 
@@ -17,6 +17,7 @@ __all__ = [
     "Track",
     "cell_for",
     "cuts_among",
+    "detail_of",
     "displacement",
     "inverse",
     "moved",

@@ -4,6 +4,7 @@ Each frame is matched to a running mean of the earlier ones, in which what passe
 match to one earlier frame would follow a lorry or a branch instead of the scene.
 """
 
+from collections import deque
 from collections.abc import Sequence
 from functools import partial
 
@@ -19,7 +20,7 @@ _UNSEEN_VARIANCE, _LEAST_VARIANCE = 0.3, 0.02  # of the detail, whose own is abo
 _ACCELERATION, _JERK = 0.04, 0.1  # a usual one, in sides of the frame; and the least weight of any other
 _MOMENTUM = 0.6
 _STIFFNESS, _RIGID, _WORTH_BENDING = 0.002, 3.0, 1.05
-_LOST, _LOST_FOR = 0.2, 4  # a correlation, and frames in a row
+_LOST, _LOST_FOR = 0.2, 4  # a mean correlation, and over so many frames
 _ROOM, _SEARCHED_AREA, _AT_ONCE = 0.5, 20_000, 16  # sides of the frame that the mean reaches beyond it; pixels; frames
 
 
@@ -88,7 +89,7 @@ class Track:
     def __init__(self) -> None:
         self.views: list[Array] = []
         self.lost: list[int] = []
-        self._view, self._speed, self._misses = np.eye(3), np.zeros(2), 0
+        self._view, self._speed, self._recent = np.eye(3), np.zeros(2), deque[float](maxlen=_LOST_FOR)
 
     def extend(self, frames: Sequence[Array]) -> None:
         for first in range(0, len(frames), _AT_ONCE):
@@ -113,8 +114,8 @@ class Track:
         bent = edges.refined(detail, rigid, _STIFFNESS)
         misfits = [1 - edges.correlation(detail, view) for view in (rigid, bent)]
         step = bent if _WORTH_BENDING * misfits[1] < misfits[0] else rigid
-        self._misses = self._misses + 1 if 1 - min(misfits) < _LOST else 0
-        if self._misses == _LOST_FOR:
+        self._recent.append(1 - min(misfits))
+        if len(self._recent) == _LOST_FOR and np.mean(self._recent) < _LOST:
             self.lost.append(len(self.views) + 1 - _LOST_FOR)
         change = (moved(step, centre) - centre).ravel() - place - self._speed
         self._speed = self._speed + change * (1 - _MOMENTUM * (len(self.views) > 1))

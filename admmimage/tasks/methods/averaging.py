@@ -36,6 +36,7 @@ _SCATTER = 0.12, 0.8  # the least and the most, as shares of the usual differenc
 _WIDE_LIMITS = -3, 8  # scatters, lest a strong change spread through the wide window
 _CALM, _TONES = 0.35, np.linspace(0.06, 0.94, 6)  # the quantile that stands for noise; and where it is measured
 _BROAD_NOISE = 0.005  # the share of white noise's variance that passes a Gaussian of 4 pixels
+_BRIGHTEST = 25  # times the sky's variance
 _FRESH = 0.2  # of 2σ²: views that differ by this much each have noise of their own. A codec repeats the last frame's
 
 
@@ -50,14 +51,16 @@ class Mean(NamedTuple):
 
 def robust_mean(own: Array, others: Sequence[Array], model: Model) -> Mean:
     """All are (channels, height, width) with NaN for what is unknown, and have the model's noise."""
-    level, is_white = model.noise_level, model.has_white_noise
+    is_measured = not (model.priors and model.priors[0].network)
+    level, is_white = model.noise_level, model.has_white_noise and not is_measured
     holes, gaps, kind = np.isnan(own), [np.isnan(view) for view in others], _WHITE if is_white else _OTHER
     if not others or holes.all():
         return Mean(own, np.ones_like(halved(own[:1])), [0.0] * len(others))
     guide, variance = filled(own) if holes.any() else own, 2 * level**2 + 1e-12
     changes = [np.where(gap, np.float32(0), view - guide) for view, gap in zip(others, gaps, strict=True)]
     known = 1 - halved(np.array([(gap | holes).any(axis=0) for gap in gaps], np.float32))
-    bands = np.stack([_energies(*pair, kind.smoothings) for pair in zip(changes, known, strict=True)], axis=1)
+    evened = map(_evening(guide, model).__mul__, changes) if model.gain or is_measured else changes
+    bands = np.stack([_energies(*pair, kind.smoothings) for pair in zip(evened, known, strict=True)], axis=1)
     usual = _usual(bands, known > 0, smooth(halved(guide)).mean(axis=0))
     fine, coarse = (
         _excess(band / own_usual.clip(variance * ends[0], variance * ends[1]), known > 0)
@@ -84,6 +87,16 @@ def robust_mean(own: Array, others: Sequence[Array], model: Model) -> Mean:
         _unclip(values, model.tones, level, noise)
     values[totals <= 0.5] = np.nan
     return Mean(values, noise, weights.mean(axis=(1, 2)).tolist())
+
+
+def _evening(values: Array, model: Model) -> Array:
+    """The factor that gives photon noise one level at all tones. One frame of stars or cells may not show it."""
+    light = smooth(values) - model.dark
+    if model.gain:
+        variance = (model.level**2 + model.gain * light.clip(0.1 * model.light)) / model.noise_level**2
+    else:
+        variance = (light / max(float(np.median(light[:, ::4, ::4])), 1e-6)).clip(1, _BRIGHTEST)
+    return np.asarray(variance**-0.5, values.dtype)
 
 
 def _change_of_light(change: Array, variance: Array) -> Array:

@@ -7,7 +7,18 @@ from itertools import pairwise
 import numpy as np
 
 from ...compute import Array, run_all
-from ...estimate.motion import IN_PLACE, MATCHED, Match, Reference, Track, cuts_among, displacement, tiny, warped
+from ...estimate.motion import (
+    IN_PLACE,
+    MATCHED,
+    Match,
+    Reference,
+    Track,
+    cuts_among,
+    detail_of,
+    displacement,
+    tiny,
+    warped,
+)
 from ...warning_types import warn
 from .frames import Levels, evenly_spread
 from .panning import Canvas, canvas_for, frames_that_fit, travel
@@ -17,6 +28,7 @@ _TESTED_PAIRS, _MOVED_SHARE = 10, 0.2
 _LEAST_SHIFT, _SMALLEST_SIDE = 0.3, 24  # pixels
 _CLEARLY_BETTER, _HELD = 1.2, 0.07  # the last is a share of the edges; chance leaves up to half as many in place
 _ONE_OBJECT = 0.65  # of the frame's side: edges that span less may be one thing before a plain wall
+_LASTING = 0.15  # the correlation of the detail of distant frames, which a crowd before a fixed camera leaves
 _PAN = 0.2  # of the frame's longer side
 
 
@@ -104,9 +116,13 @@ def _has_moved(frames: Sequence[Array], levels: Levels) -> bool:
 
 
 def _drifts(frames: Sequence[Array], levels: Levels) -> bool:
-    """Whether neighbouring frames show a move, as under a pan so fast that those far apart share nothing."""
-    matches = _matches(frames, levels, ((t, t + 1) for t in evenly_spread(len(frames) - 1, 5)[1:-1]))
-    return sum(_shows_a_move(match, frames[0].shape) for match in matches) >= 2
+    """Whether nothing stays in place for long and neighbouring frames show a move, as under a fast or crowded pan."""
+    details = np.array(run_all([partial(detail_of, levels.working(frames[t])) for t in evenly_spread(len(frames), 12)]))
+    own, together = np.square(details).sum(), np.square(details.sum(axis=0)).sum()
+    if together - own >= _LASTING * own * (len(details) - 1):
+        return False
+    matches = _matches(frames, levels, ((t, t + 1) for t in evenly_spread(len(frames) - 1, 9)[1:-1]))
+    return sum(_shows_a_move(match, frames[0].shape, MATCHED) for match in matches) >= 3
 
 
 def _matches(frames: Sequence[Array], levels: Levels, pairs: Iterable[tuple[int, int]]) -> list[Match]:
@@ -116,9 +132,9 @@ def _matches(frames: Sequence[Array], levels: Levels, pairs: Iterable[tuple[int,
     return run_all([partial(match, *pair) for pair in pairs])
 
 
-def _shows_a_move(match: Match, shape: tuple[int, ...]) -> bool:
+def _shows_a_move(match: Match, shape: tuple[int, ...], least_agreement: float = 1.3 * MATCHED) -> bool:
     return (
-        match.agreement > max(_CLEARLY_BETTER * match.in_place, 1.3 * MATCHED)
+        match.agreement > max(_CLEARLY_BETTER * match.in_place, least_agreement)
         and displacement(match.view, shape) > _LEAST_SHIFT
         and match.only_in_place < _HELD
         and match.reach > _ONE_OBJECT

@@ -84,14 +84,16 @@ class _Encoder:
 
     def _frame(self, pixels: Array) -> Any:
         import av
+        from av.video.reformatter import Interpolation
 
         if self._container.name == "gif":
             return av.VideoFrame.from_ndarray(_with_palette(pixels), format="pal8")
         # Grey goes as RGB too: FFmpeg's versions disagree on the range of grey.
         frame = av.VideoFrame.from_ndarray(pixels if pixels.ndim == 3 else np.dstack([pixels] * 3), format="rgb24")
         matrix = _MATRIX_NAMES.get(self._look.matrix, "ITU601")
+        exact = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.FULL_CHR_H_INP
         full = self._reformatter.reformat(
-            frame, format="yuv444p", dst_colorspace=matrix, dst_color_range=self._look.range
+            frame, format="yuv444p", dst_colorspace=matrix, dst_color_range=self._look.range, interpolation=exact
         )
         if self._stream.pix_fmt == "yuv444p":
             return full
@@ -116,7 +118,7 @@ def _add_stream(file: Any, container: Container, rate: Fraction, first: Array) -
         stream.pix_fmt = "yuv420p"
     else:
         # A fine, fixed quantiser keeps every pixel of a mask on its side of 128; few players know lossless H.264.
-        quality = {"qp": "8"} if mask else {"crf": "14"}
+        quality = {"qp": "8"} if mask else {"crf": "14", "chromaoffset": "-3"}
         # Without B-frames, packets come in the order shown, which AVI needs, and each can take its frame's time.
         stream = file.add_stream("libx264", rate, {"preset": "veryfast", "bf": "0", **quality})
         # 4:2:0 plays everywhere, but H.264 allows it only at even sizes.
