@@ -23,13 +23,21 @@ def side_by_side(name, *pictures):
     Image.fromarray(strip).save(ROOT / "docs/images" / f"{name}.jpg", quality=88, subsampling=0)
 
 
-def handheld():
-    """A random path, blurring in linear light; then photon noise, gamma and JPEG. The restoration is told nothing."""
-    random = np.random.default_rng(0)
+def shaken(random):
+    """A random path, blurring in linear light; then photon noise."""
     path = ndimage.gaussian_filter1d(random.normal(size=(2, 600)).cumsum(1), 30).cumsum(1)
     path = (path - path.mean(1, keepdims=True)) * 19 / np.ptp(path, axis=1).max()
     kernel = ndimage.gaussian_filter(np.histogram2d(*path, [np.arange(-20.5, 21)] * 2)[0], 0.5)
-    light = ai.degrade((sample("astronaut") / 255) ** 2.2, kernel, photons=4000)
+    return ai.degrade((sample("astronaut") / 255) ** 2.2, kernel, photons=4000)
+
+
+def burst():
+    shots = [np.uint8(255 * shaken(np.random.default_rng(seed)) ** (1 / 2.2) + 0.5) for seed in range(5)]
+    side_by_side("merge", (result := ai.merge(shots)).before, result.image)
+
+
+def handheld():
+    light = shaken(np.random.default_rng(0))
     Image.fromarray(np.uint8(255 * light ** (1 / 2.2) + 0.5)).save(
         file := ROOT / "sample_images/shaken.jpg", quality=92
     )
@@ -89,6 +97,7 @@ def clip():
 
 if __name__ == "__main__":
     handheld()
+    burst()
     stills()
     dust()
     volume()

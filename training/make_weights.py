@@ -9,8 +9,8 @@ from pathlib import Path
 from photos import CAMERA, LOSSLESS, photos_in
 
 HERE = Path(__file__).parent
-STEPS = {"prior": 25500, "critic": 8750, "judge": 1500, "blender": 6000, "dust": 13000}  # the judge's are shots
-OPTIONS = {"prior": ["--plain-steps", "900"], "blender": ["--rate", "0.7"]}
+STEPS = {"prior": 25500, "critic": 8750, "judge": 1500, "blender": 6000, "dust": 60000}  # the judge's are shots
+OPTIONS = {"prior": ["--plain-steps", "900"], "blender": ["--rate", "0.7"], "dust": ["--rate", "1.5"]}
 
 
 def recipe(name: str, photos: Path, checkpoints: Path, weights: Path, steps: int) -> list[list]:

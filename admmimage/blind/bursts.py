@@ -21,22 +21,35 @@ _MISFIT, _NOISE_CUT = 0.02, 2.0  # of the power is never explained; and times th
 _HAZE, _FAINT = 0.15, 0.6  # the price of a value in a faint part of a kernel, and what is faint, in its typical value
 _TYPICAL = 0.02  # at most, or a path that rests in one place would lose its faint parts
 _SAME_BLUR = 1.6  # the strongest shot's power over the geometric mean. Shake of two pixels gave up to 1.3
+_COHERENT = 0.2  # the share of a band's power that the shots must have in common
+_IN_FINER_BANDS = 1.4  # a blur shows so much more than in those
 _BANDS, _DIRECTIONS = (0.03, 0.06, 0.12, 0.24), 6  # cycles a pixel
 
 
 def differ_in_blur(crops: list[Array]) -> bool:
     """Each crop is (shots, height, width). Most of the busier half must differ, since something may have moved."""
-    ratios, powers = [], []
-    for shots in crops:
-        power = abs(_spectra(shots, 1)) ** 2
-        down, right = _frequencies(shots.shape[1:])
-        turn = (np.arctan2(down, right) % np.pi * _DIRECTIONS / np.pi).astype(int) % _DIRECTIONS
-        bins = (np.digitize(np.hypot(down, right), _BANDS) * _DIRECTIONS + turn).ravel()
-        sums = np.array([np.bincount(bins, own.ravel(), _DIRECTIONS * len(_BANDS)) for own in power]) + 1e-30
-        logs = np.log(sums[:, _DIRECTIONS : _DIRECTIONS * len(_BANDS)])
-        ratios.append(np.sort(logs.max(axis=0) - logs.mean(axis=0))[-3])
-        powers.append(logs.mean())
-    return bool(np.median(np.array(ratios)[np.array(powers) >= np.median(powers)]) > np.log(_SAME_BLUR))
+    ratios, powers = np.transpose([_blur_ratio(shots) for shots in crops])
+    return bool(np.median(ratios[powers >= np.median(powers)]) > np.log(_SAME_BLUR))
+
+
+def _blur_ratio(shots: Array) -> tuple[float, float]:
+    """The logarithms of the best shot's power over the usual, in the third most telling band, and of the usual.
+
+    Shots whose noise differs also differ in power. What each has in common with the others holds no noise.
+    """
+    spectra, (down, right) = _spectra(shots, 1), _frequencies(shots.shape[1:])
+    turn = (np.arctan2(down, right) % np.pi * _DIRECTIONS / np.pi).astype(int) % _DIRECTIONS
+    bins, count = (np.digitize(np.hypot(down, right), _BANDS) * _DIRECTIONS + turn).ravel(), _DIRECTIONS * len(_BANDS)
+    others = (spectra.sum(axis=0) - spectra) / (len(shots) - 1)
+    own, shared = (
+        np.array([np.bincount(bins, x.ravel(), count)[_DIRECTIONS:count] for x in products]).clip(1e-30)
+        for products in (abs(spectra) ** 2, (spectra * others.conj()).real)
+    )
+    ratio = np.sort(np.log(own.max(axis=0)) - np.log(own).mean(axis=0))[-3]
+    if (is_clear := shared.mean(axis=0) > _COHERENT * own.mean(axis=0)).sum() >= _DIRECTIONS:
+        spreads = np.log(shared.max(axis=0) / shared.min(axis=0))[is_clear]
+        ratio = min(ratio, _IN_FINER_BANDS * np.sort(spreads)[-3])
+    return float(ratio), float(np.log(own).mean())
 
 
 def point_kernels(count: int, reach: int) -> Array:

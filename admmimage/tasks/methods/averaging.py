@@ -31,7 +31,7 @@ class _Noise(NamedTuple):
 
 # By a direct search on noisy copies of clips that are not scored, and on dark bursts simulated from training photos.
 _WHITE = _Noise(1, (0.21, 0.09), (0.3, 2.3), ((0.3, 1.1), (0.01, 0.05)), 1.1)
-_OTHER = _Noise(8, (0.09, 0.06), (0.0, -0.5), ((0.1, 3.0), (0.005, 1.5)), 1.2)
+_OTHER = _Noise(8, (0.09, 0.06), (-0.5, -1.0), ((0.1, 3.0), (0.005, 1.5)), 1.2)
 _SCATTER = 0.12, 0.8  # the least and the most, as shares of the usual difference
 _WIDE_LIMITS = -3, 8  # scatters, lest a strong change spread through the wide window
 _CALM, _TONES = 0.35, np.linspace(0.06, 0.94, 6)  # the quantile that stands for noise; and where it is measured

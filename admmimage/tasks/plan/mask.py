@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ... import io
-from ...compute import Array
+from ...compute import Array, thinned
 from ...estimate import filled, find_dust, is_clustered, leaves_rim
 from ...warning_types import SettingWarning, warn
 from ..inputs import (
@@ -25,6 +25,7 @@ from ..outputs import Choice
 from .axes import Layout
 
 _OPAQUE = 0.3  # from this opacity on, a fill is closer to the scene than what shows through; by training/check_dust.py
+_EXTREME, _FADED = 2e-4, 0.25  # of the pixels; and the most that is cut from either end of the range
 _MOSTLY = 0.7  # of the pixels
 
 
@@ -72,8 +73,10 @@ def _dust(part: Part, given: Given, settings: Settings) -> Marks:
     blank = source.holes
     unseen = blank if source.hidden is None else blank | grid.channels_first(source.hidden)[0]
 
+    darkest, lightest = (black, white) if is_ink else _levels(planes[:3], black, white)
+
     def rows(band: slice) -> Array:
-        shown = (planes[:, band].astype(np.float32) - np.float32(black)) / np.float32(white - black or 1)
+        shown = (planes[:, band].astype(np.float32) - np.float32(darkest)) / np.float32(lightest - darkest or 1)
         shown = (1 - shown[:3]) * (1 - shown[3]) if is_ink else shown[:3]
         if unseen[band].any():
             shown = np.nan_to_num(filled(np.where(unseen[band], np.float32("nan"), shown)))
@@ -84,10 +87,19 @@ def _dust(part: Part, given: Given, settings: Settings) -> Marks:
     found[down, across] = is_seen = ~unseen[down, across]
     is_faint = is_seen & (opacity < _OPAQUE) & (grid.channels != 4)
     holes[down, across] = is_seen & ~is_faint
-    faint, veil = (slice(None), down[is_faint], across[is_faint]), opacity * (black + tone * (white - black))
+    faint, veil = (slice(None), down[is_faint], across[is_faint]), opacity * (darkest + tone * (lightest - darkest))
     scene = (planes[faint] - veil[is_faint]) / (1 - opacity[is_faint])
     planes[faint] = converted(scene.clip(black, white), planes.dtype) if scene.size else scene
     return Marks(holes | blank, found | blank, unveiled)
+
+
+def _levels(planes: Array, black: float, white: float) -> tuple[float, float]:
+    """A faded print's own black and white, at which its opaque damage lies."""
+    grey, span = thinned(planes).mean(axis=0), white - black
+    low, high = (
+        np.quantile(grey[known], [_EXTREME, 1 - _EXTREME]) if (known := np.isfinite(grey)).any() else (black, white)
+    )
+    return float(np.clip(low, black, black + _FADED * span)), float(np.clip(high, white - _FADED * span, white))
 
 
 def _is_ink(part: Part, given: Given) -> bool:
