@@ -27,6 +27,7 @@ _TO_FILL, _TO_CLEAN, _TO_MEASURE = 0.9, 1.2, 1.5
 _MOST_TAPER = 6.0  # side / sigma, beyond which a Gaussian is as good as whole. An average's is 0
 _SIMPLER_UNLESS = 2.0  # standard errors by which a taper must beat an average, and a fitted width the spectrum's
 _WORTH_FITTING = 1.2  # times the best error, for a kind whose size is still rough
+_SHORT_STREAK = 6  # pixels. Up to this the first cleaning is fair to a streak, and a scene's own edges can pass for one
 _FEWEST_HIDDEN, _FILLING_ITERATIONS = 200, 20
 
 
@@ -60,7 +61,8 @@ def formula_kernels(cleaned: Callable[[Array], Array]) -> Finalists | None:
     (side, square), (radius, disk) = _best(hidden, _square, sides), _best(hidden, _disk, radii)
     length, streak = _best(hidden, partial(_streak, angle=sizes.angle), [sizes.length - 1, sizes.length])
     # Cleaning under a wrong kernel drops the pixels that speak for the right one, so the cepstrum has the first word.
-    rivals = [streak] if sizes.shows_streak else [square, disk] if sizes.shows_edge else [smooth, square, disk, streak]
+    is_streak = sizes.shows_streak and (length > _SHORT_STREAK or streak.error < smooth.error)
+    rivals = [streak] if is_streak else [square, disk] if sizes.shows_edge else [smooth, square, disk, streak]
     best = min(rivals, key=lambda trial: trial.error)
 
     values, near = cleaned(best.kernel), _WORTH_FITTING * best.error
@@ -73,7 +75,7 @@ def formula_kernels(cleaned: Callable[[Array], Array]) -> Finalists | None:
     edged = [_tapered(hidden, side) for side in sides]
     edged += [_bisected(hidden, _disk, radius, 0.16, 3)[1]] if disk.error < near else []
     edged += [_fitted_streak(hidden, length, sizes.angle)] if streak.error < near else []
-    return Finalists(smooth, edged, hidden.trials(["average:1"])[0], hidden, sizes.shows_streak)
+    return Finalists(smooth, edged, hidden.trials(["average:1"])[0], hidden, is_streak)
 
 
 def _short_lists(sizes: Sizes) -> tuple[list[int], list[float]]:

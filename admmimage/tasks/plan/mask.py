@@ -95,7 +95,7 @@ def _dust(part: Part, given: Given, settings: Settings) -> Marks:
 
 def _levels(planes: Array, black: float, white: float) -> tuple[float, float]:
     """A faded print's own black and white, at which its opaque damage lies."""
-    grey, span = thinned(planes).mean(axis=0), white - black
+    grey, span = thinned(planes, 2_000_000).mean(axis=0), white - black
     low, high = (
         np.quantile(grey[known], [_EXTREME, 1 - _EXTREME]) if (known := np.isfinite(grey)).any() else (black, white)
     )
