@@ -92,6 +92,14 @@ def scan_of(photo: np.ndarray, random: Generator, scale: float, amount: float) -
         tint = random.normal(0, 0.02, 3) + random.uniform(0, 0.09) * np.array([1, 0, -1.5])
         black, white = random.uniform(0, 0.08) + tint / 2, random.uniform(0.85, 1) + tint
         picture, photo = (np.float32(black + x * (white - black)).clip(0, 1) for x in (picture, photo))
+    if random.random() < 0.15:  # deeply, as by sepia
+        powers = np.exp(random.uniform(0.1, 0.7) * np.array([-0.5, 0, 1]) + random.normal(0, 0.08, 3))
+        picture, photo = (np.float32((x.clip(0, 1) @ LUMA[:, None]) ** powers) for x in (picture, photo))
+    if random.random() < 0.4:  # the scanner sharpens the damage too, which gives it a halo
+        amount, width = log_uniform(random, 0.4, 2.5), random.uniform(0.5, 1.3)
+        picture, photo = (x + amount * (x - smoothed(x, width)) for x in (picture, photo))
+        halo = abs(picture.clip(0, 1) - photo.clip(0, 1)).mean(axis=2, keepdims=True)
+        opacity = np.maximum(opacity, (6 * (halo - 0.02)).clip(0, 0.6))
     if random.random() < 0.3:
         noise = grain_of(random, photo.shape, log_uniform(random, 0.002, 0.015), 0.3)
         picture, photo = picture + noise, photo + noise
@@ -103,7 +111,7 @@ def scan_of(photo: np.ndarray, random: Generator, scale: float, amount: float) -
 
 def any_scan(views: Views, random: Generator, side: int) -> Scan:
     """A fifth have no damage. At a high resolution, the scene, the grain and the damage are all larger."""
-    scale = log_uniform(random, 0.75, 1.4) if random.random() < 0.75 else log_uniform(random, 1.4, 3)
+    scale = log_uniform(random, 0.55, 1.4) if random.random() < 0.8 else log_uniform(random, 1.4, 3)
     scene = views.crop(random, side, max(scale * log_uniform(random, 0.6, 1.3), 1) if random.random() < 0.4 else 1)
     if random.random() < 0.12:
         scene = with_small_things(scene, random)

@@ -17,8 +17,8 @@ Rows = Callable[[slice], Array]  # these rows of a scan, as (3, rows, width) on 
 _BAND, _OVERLAP = 3_000_000, 32  # pixels that are held as floats at once; and rows of context
 # Log odds, chosen with training/check_dust.py. A mark's pixels are those above the first. It is kept if its peak is
 # above a bar, which falls as more plain marks of its tone show that the scan is dusty.
-_OUTLINE, _PLAIN = -0.7, 5.0
-_PLAIN_MARKS, _BARS = (1, 4, 12, 40), (4.0, 3.0, 1.5, 0.5)  # marks in a megapixel, and the bar there
+_OUTLINE, _PLAIN = -0.2, 5.0
+_PLAIN_MARKS, _BARS = (2, 6, 16, 50), (5.0, 3.0, 1.7, 0.8)  # marks in a megapixel, and the bar there
 _A_DOUBLING = 1.5  # of the boldness
 _WHOLE_VIEW = 1_500_000  # pixels: at this size the network sees all of an eye, and the widest cracks
 _WIDE = 5  # pixels of that view
@@ -75,7 +75,7 @@ def _credible(odds: Array, tone: Array, ease: float) -> Array:
     np.maximum.at(peaks, own, odds[found].astype(np.float32))
     is_light = np.bincount(own, tone[found] - 0.5, count) > 0
     megapixels = min(found.size, _WHOLE_VIEW) / 1e6
-    plain = np.bincount(is_light[peaks > _PLAIN], minlength=2) / max(megapixels, 0.25)
+    plain = np.bincount(is_light[peaks > _PLAIN], minlength=2) / max(megapixels, 0.5)
     bars = np.interp(np.log(plain + 1e-9), np.log(_PLAIN_MARKS), _BARS)
     found[found] = (peaks > bars[is_light.astype(int)] - ease)[own]
     return found

@@ -24,7 +24,7 @@ from ..inputs import (
 from ..outputs import Choice
 from .axes import Layout
 
-_OPAQUE = 0.3  # from this opacity on, a fill is closer to the scene than what shows through; by training/check_dust.py
+_OPAQUE = 0.2  # from this opacity on, a fill is closer to the scene than what shows through; by training/check_dust.py
 _EXTREME, _FADED = 2e-4, 0.25  # of the pixels; and the most that is cut from either end of the range
 _MOSTLY = 0.7  # of the pixels
 
