@@ -53,10 +53,16 @@ class Sheet:
                     self.pen.ellipse([*(end - thick / 2), *(end + thick / 2 - 1)], shade)
 
     def speck(self) -> None:
-        radius, centre = self.scale * min(0.6 * self.random.random() ** -0.62, 7), self.place()
+        radius, centre = self.scale * min(0.6 * self.random.random() ** -0.62, 5), self.place()
         self.blob(centre, radius, opacity := self.opacity())
         for _ in range(self.random.integers(1, 5) if self.random.random() < 0.15 else 0):
             self.blob(centre + self.random.normal(0, 1.5 * radius, 2), radius * self.random.uniform(0.3, 0.8), opacity)
+
+    def grit(self) -> None:
+        """Finer than a pixel or two, and so faint."""
+        random = self.random
+        points = self.place() + wandering(random, log_uniform(random, 0.8, 6), 1.5)
+        self.stroke(points, log_uniform(random, 0.5, 1.3), self.opacity() * random.uniform(0.4, 1), 0.2)
 
     def hair(self) -> None:
         random = self.random
@@ -100,7 +106,7 @@ class Sheet:
 def drawn_damage(random: Generator, side: int, scale: float, amount: float, has_lines: bool) -> np.ndarray:
     """An `amount` of 1 is about seven marks in 128 × 128 pixels."""
     sheet, amount = Sheet(random, side, scale), amount * (side / 128) ** 2 / scale
-    rates = {sheet.speck: 5, sheet.hair: 1.6}
+    rates = {sheet.speck: 5, sheet.hair: 1.6, sheet.grit: 12 * (random.random() < 0.35)}
     if has_lines:
         rates |= {sheet.scratch: 0.7 * (random.random() < 0.4), sheet.crack: 1.0 * (random.random() < 0.35)}
     for draw, rate in rates.items():

@@ -111,7 +111,7 @@ def scan_of(photo: np.ndarray, random: Generator, scale: float, amount: float) -
 
 def any_scan(views: Views, random: Generator, side: int) -> Scan:
     """A fifth have no damage. At a high resolution, the scene, the grain and the damage are all larger."""
-    scale = log_uniform(random, 0.55, 1.4) if random.random() < 0.8 else log_uniform(random, 1.4, 3)
+    scale = log_uniform(random, 0.5, 1.3) if random.random() < 0.9 else log_uniform(random, 1.3, 2)
     scene = views.crop(random, side, max(scale * log_uniform(random, 0.6, 1.3), 1) if random.random() < 0.4 else 1)
     if random.random() < 0.12:
         scene = with_small_things(scene, random)

@@ -13,6 +13,7 @@ from torch.nn import functional as F
 SIDE, NEW, REPLAYED = 96, 2, 6  # a scan costs as much to make as to learn from, so each serves four times
 REMEMBERED = 20_000
 VISIBLE = 0.06  # the opacity from which a pixel counts as damaged
+USUAL_CROWDING = 0.35  # the damaged share of the 9 × 9 pixels around a damaged one
 LEAST_COST, FALSE_FIND = 0.03, 1.5  # of any wrong pixel; and a factor on the detail that a false find would erase
 
 
@@ -39,6 +40,9 @@ def main() -> None:
         grey = clean.mean(1, keepdim=True)
         detail = (grey - box_mean(box_mean(grey, (7, 1)), (1, 7))).abs()
         cost = LEAST_COST + torch.where(is_damaged > 0, harm, FALSE_FIND * detail)
+        # A wide mark has many pixels, but is one decision.
+        crowding = box_mean(box_mean(is_damaged, (9, 1)), (1, 9))
+        cost = cost * torch.where(is_damaged > 0, (USUAL_CROWDING / crowding.clip(0.01)).clip(0.5, 2.5), 1)
         finding = F.binary_cross_entropy_with_logits(odds, is_damaged, cost)
         near = (box_mean(is_damaged, (3, 3)) > 0).float()
         unexplained = (clean + opacity * (tone - clean) - picture).abs().mean(1, keepdim=True)

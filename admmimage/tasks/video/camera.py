@@ -29,6 +29,7 @@ _LEAST_SHIFT, _SMALLEST_SIDE = 0.3, 24  # pixels
 _CLEARLY_BETTER, _HELD = 1.2, 0.07  # the last is a share of the edges; chance leaves up to half as many in place
 _ONE_OBJECT = 0.65  # of the frame's side: edges that span less may be one thing before a plain wall
 _LASTING = 0.15  # the correlation of the detail of distant frames, which a crowd before a fixed camera leaves
+_MOST_LOST = 0.2  # of the frames: a canvas from a worse track does more harm than none
 _PAN = 0.2  # of the frame's longer side
 
 
@@ -54,7 +55,8 @@ class Camera:
             self._is_moving = self._is_moving or _has_moved(frames, levels)
             if len(frames) > FEW and (self._is_moving or _drifts(frames, levels)):
                 path = travel(self._followed(frames, levels, first), frames[0].shape)
-                self.is_panning = bool(np.ptp(path, axis=0).max() > _PAN)
+                is_followed = len(self._track.lost) < _MOST_LOST * len(self._track.views)
+                self.is_panning = is_followed and bool(np.ptp(path, axis=0).max() > _PAN)
                 self._is_moving |= bool(self._track.lost)
         if self._track.lost or self.is_panning:
             views = self._followed(frames, levels, first)
