@@ -9,7 +9,7 @@ import admmimage as ai
 from admmimage.solvers import method_for, options_of
 
 PINNED = Path(__file__).with_name("public_interface.txt")
-COMMANDS = ("background", "deblur", "degrade", "denoise", "inpaint")
+COMMANDS = ("background", "deblur", "degrade", "denoise", "inpaint", "merge")
 
 # Members that the package's parts use among themselves. A release does not offer them, so they may change.
 INTERNAL = {

@@ -17,11 +17,11 @@ Rows = Callable[[slice], Array]  # these rows of a scan, as (3, rows, width) on 
 _BAND, _OVERLAP = 3_000_000, 32  # pixels that are held as floats at once; and rows of context
 # Log odds, chosen with training/check_dust.py. A mark's pixels are those above the first. It is kept if its peak is
 # above a bar, which falls as more plain marks of its tone show that the scan is dusty.
-_OUTLINE, _PLAIN = -0.2, 5.0
-_PLAIN_MARKS, _BARS = (2, 6, 16, 50), (5.0, 3.0, 1.7, 0.8)  # marks in a megapixel, and the bar there
+_OUTLINE, _PLAIN = -0.5, 4.0
+_PLAIN_MARKS, _BARS = (2, 6, 16, 50), (5.0, 2.5, 1.3, 0.6)  # marks in a megapixel, and the bar there
 _A_DOUBLING = 1.5  # of the boldness
 _WHOLE_VIEW = 1_500_000  # pixels: at this size the network sees all of an eye, and the widest cracks
-_WIDE = 5  # pixels of that view
+_WIDE = 8  # pixels of the scan: wider marks are taken from that view
 
 
 class Dust(NamedTuple):
@@ -43,7 +43,8 @@ def find_dust(rows: Rows, shape: Shape, boldness: float) -> Dust:
         far_odds, _, far_tone = dust_maps(small)
         far = _credible(far_odds, far_tone, ease)
         _drop_wide_marks(found, ndimage.maximum_filter(far, 3), factor)
-        wide = far & ndimage.maximum_filter(ndimage.minimum_filter(far, _WIDE), _WIDE + 4)
+        side = max(_WIDE // factor, 2) | 1
+        wide = far & ndimage.maximum_filter(ndimage.minimum_filter(far, side), side + 4)
         for box in ndimage.find_objects(ndimage.label(wide)[0]):
             _add_as_opaque(found, opacity, wide[box], box, factor)
     where = np.nonzero(found)

@@ -92,7 +92,9 @@ class Model:
     @property
     def is_blended(self) -> bool:
         """Whether the photo is kept where the kernel proves wrong. Under a sure kernel that would cost up to 1 dB."""
-        return self.method == "unrolled" and self.relative_kernel_error > 0 and (bool(self.grain) or not self.is_textbook)
+        return (
+            self.method == "unrolled" and self.relative_kernel_error > 0 and (bool(self.grain) or not self.is_textbook)
+        )
 
     @property
     def is_textbook(self) -> bool:
