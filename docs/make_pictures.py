@@ -61,7 +61,7 @@ def dust():
     sys.path.insert(0, str(ROOT / "training"))
     from damage import drawn_damage
 
-    random, photo = np.random.default_rng(0), sample("astronaut")[:384, 32:416]
+    random, photo = np.random.default_rng(0), sample("astronaut")
     grainy = photo + 10 * ndimage.gaussian_filter(random.normal(size=photo.shape[:2]), 0.6)[..., None]
     scan = grainy + drawn_damage(random, len(photo), 1.2, 2, True)[..., None] * (250 - grainy)
     Image.fromarray(np.uint8(scan.clip(0, 255))).save(file := ROOT / "sample_images/dusty.jpg", quality=92)

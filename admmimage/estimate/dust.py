@@ -18,7 +18,7 @@ _BAND, _OVERLAP = 3_000_000, 32  # pixels that are held as floats at once; and r
 # Log odds, chosen with training/check_dust.py. A mark's pixels are those above the first. It is kept if its peak is
 # above a bar, which falls as more plain marks of its tone show that the scan is dusty.
 _OUTLINE, _PLAIN = -0.5, 4.0
-_PLAIN_MARKS, _BARS = (2, 6, 16, 50), (5.0, 2.5, 1.3, 0.6)  # marks in a megapixel, and the bar there
+_PLAIN_MARKS, _BARS = (2, 6, 16, 50), (4.0, 2.5, 1.3, 0.6)  # marks in a megapixel, and the bar there
 _A_DOUBLING = 1.5  # of the boldness
 _WHOLE_VIEW = 1_500_000  # pixels: at this size the network sees all of an eye, and the widest cracks
 _WIDE = 8  # pixels of the scan: wider marks are taken from that view

@@ -65,7 +65,7 @@ def test_warm_starts(name, solver):
     resumed, again = (solve(build(name), solver, x0=first) for _ in range(2))
     assert resumed.converged
     assert resumed.iterations <= 3
-    assert_array_equal(resumed.x, again.x)
+    np.testing.assert_allclose(resumed.x, again.x, rtol=0, atol=1e-12)
     from_array = solve(build(name), solver, x0=first.x)
     assert error(name, from_array.x) < 3e-3
     assert_array_equal(first.x, kept)

@@ -26,6 +26,7 @@ from .axes import Layout
 
 _OPAQUE = 0.2  # from this opacity on, a fill is closer to the scene than what shows through; by training/check_dust.py
 _EXTREME, _FADED = 2e-4, 0.25  # of the pixels; and the most that is cut from either end of the range
+_NIGHT, _MOSTLY_NIGHT, _AMONG_STARS = 0.15, 0.85, 0.25  # of white; of the pixels; and the boldness in such a picture
 _MOSTLY = 0.7  # of the pixels
 
 
@@ -82,7 +83,9 @@ def _dust(part: Part, given: Given, settings: Settings) -> Marks:
             shown = np.nan_to_num(filled(np.where(unseen[band], np.float32("nan"), shown)))
         return np.broadcast_to(shown.clip(0, 1), (3, *shown.shape[1:]))
 
-    (down, across), opacity, tone = find_dust(rows, grid.spatial, given.boldness or 1)
+    is_sky = not is_ink and np.mean(thinned(planes[:3]) < black + _NIGHT * (white - black)) > _MOSTLY_NIGHT
+    boldness = (given.boldness or 1) * (_AMONG_STARS if is_sky else 1)
+    (down, across), opacity, tone = find_dust(rows, grid.spatial, boldness)
     found, holes = np.zeros(grid.spatial, bool), np.zeros(grid.spatial, bool)
     found[down, across] = is_seen = ~unseen[down, across]
     is_faint = is_seen & (opacity < _OPAQUE) & (grid.channels != 4)
