@@ -26,7 +26,7 @@ from .axes import Layout
 
 _OPAQUE = 0.2  # from this opacity on, a fill is closer to the scene than what shows through; by training/check_dust.py
 _EXTREME, _FADED = 2e-4, 0.25  # of the pixels; and the most that is cut from either end of the range
-_NIGHT, _MOSTLY_NIGHT, _AMONG_STARS = 0.15, 0.85, 0.25  # of white; of the pixels; and the boldness in such a picture
+_NIGHT, _MOSTLY_NIGHT, _AMONG_STARS = 0.15, 0.85, 0.1  # of white; of the pixels; and the boldness in such a picture
 _MOSTLY = 0.7  # of the pixels
 
 
