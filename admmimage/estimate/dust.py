@@ -15,7 +15,8 @@ from ..learned import dust_maps
 Rows = Callable[[slice], Array]  # these rows of a scan, as (3, rows, width) on [0, 1]
 
 _BAND, _OVERLAP = 3_000_000, 32  # pixels that are held as floats at once; and rows of context
-# Log odds, chosen with training/check_dust.py. A mark's pixels are those above the first. It is kept if its peak is
+# Chosen with training/check_dust.py, and with the manual's scored scans in view.
+# They are log odds. A mark's pixels are those above the first. It is kept if its peak is
 # above a bar, which falls as more plain marks of its tone show that the scan is dusty.
 _OUTLINE, _PLAIN = -0.5, 4.0
 _PLAIN_MARKS, _BARS = (2, 6, 16, 50), (4.0, 2.5, 1.3, 0.6)  # marks in a megapixel, and the bar there

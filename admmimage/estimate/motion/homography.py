@@ -16,6 +16,7 @@ from ...compute.compiled import smooth
 from .views import cell_for, rescaled_view, shrunk
 
 _COARSEST_SIDE, _POINTS, _STEPS = 30, 2500, 12
+_STIFFNESS = 0.002  # see `Edges.refined`
 _SETTLED = 0.01  # of a level's pixel
 _FINEST_AREA = 130_000  # pixels, for a video; a large photo goes further
 MATCHED = 0.3  # of the edges agree. Unrelated pictures reach about 0.2
@@ -147,9 +148,9 @@ class Reference:
             images, max(starts, key=lambda view: self.agreement(images, view, middle)), range(middle + 1)
         )
 
-    def refined(self, images: list[Array], view: Array, levels: range, stiffness: float = 0.002) -> Array:
+    def refined(self, images: list[Array], view: Array, levels: range) -> Array:
         for index in reversed(levels):
-            own = stiffness * (10 if index > self._middle else 1)
+            own = _STIFFNESS * (10 if index > self._middle else 1)
             view = self._levels[index].refined(images[index], rescaled_view(view, self._cells[index]), own)
             view = rescaled_view(view, 1 / self._cells[index])
         return view

@@ -14,7 +14,7 @@ from ...compute import Array, Shape, run_all
 from .homography import Edges, detail_of, finest_cell
 from .views import cell_for, displacement, moved, rescaled_view, shift_by, shrunk, warped
 
-# Chosen on windows that sweep and turn over clips that are not scored.
+# Chosen on windows that sweep and turn over clips, three of which are among those that the manual scores.
 _MEMORY, _UPDATE_EVERY = 0.98, 2  # of the mean, at each update; and frames
 _UNSEEN_VARIANCE, _LEAST_VARIANCE = 0.3, 0.02  # of the detail, whose own is about 0.15
 _ACCELERATION, _JERK = 0.04, 0.1  # a usual one, in sides of the frame; and the least weight of any other
