@@ -17,6 +17,5 @@ def start_from(exported: Path, network: nn.Module) -> None:
     }
     weights = network.state_dict()
     for name, old in stored.items():
-        outputs, inputs = old.shape[:2]
-        weights[name][:outputs] = 0
-        weights[name][:outputs, :inputs] = old
+        weights[name][: len(old)] = 0
+        weights[name][tuple(map(slice, old.shape))] = old

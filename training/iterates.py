@@ -46,9 +46,9 @@ def _classic_start(photo: np.ndarray, kernel: np.ndarray, level: float) -> np.nd
     return classic_restoration(photo, model, weight, Settings("deblur", boundary="periodic", max_iter=40))
 
 
-def deblurring(scenes: Scenes, random: Generator, side: int) -> Course[Lesson, np.ndarray, None]:
-    """Half are a camera's shots, mostly with an imperfect kernel; the others are made as in a laboratory."""
-    is_camera, is_grey = random.random() < 0.55, random.random() < 0.3
+def deblurring(scenes: Scenes, random: Generator, side: int, camera_share: float = 0.55) -> Course[Lesson, np.ndarray, None]:
+    """Some are a camera's shots, mostly with an imperfect kernel; the others are made as in a laboratory."""
+    is_camera, is_grey = random.random() < camera_share, random.random() < 0.3
     gamma = GAMMA if is_camera and random.random() < 0.8 else 1.0
     light = scenes.crop(random, side, random.choice([1, random.uniform(0.6, 1.3), random.uniform(1, 2)])) ** gamma
     light = exposed(light, random) if is_camera else light

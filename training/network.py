@@ -92,6 +92,10 @@ class Prior(UNet):
         for layer in self.tones, self.tail:
             nn.init.zeros_(layer.weight)
 
+    def first_features(self, image: Tensor) -> Tensor:
+        blind_to_brightness = self.head.weight - self.head.weight.mean((2, 3), keepdim=True)  # it drowns the detail
+        return F.conv2d(F.pad(image, (1, 1, 1, 1), "replicate"), blind_to_brightness, stride=2)
+
     def forward(self, image: Tensor, sigma: Tensor, kind: Tensor, guide: Tensor) -> Tensor:
         """`sigma` is a plane, or one pixel that stands for all."""
         guides = torch.cat([guide * kind[:, DEBLURRED, None], guide * (0.25 * kind[:, FILLED, None])], 1)
@@ -99,8 +103,7 @@ class Prior(UNet):
         for _ in range(3):
             sigma = F.avg_pool2d(sigma, 2, ceil_mode=True)
             hints.append(HINT_GAIN * kind * (sigma + FILLED_HINT * kind[:, FILLED, None]))
-        blind_to_brightness = self.head.weight - self.head.weight.mean((2, 3), keepdim=True)  # it drowns the detail
-        fine = F.conv2d(F.pad(image, (1, 1, 1, 1), "replicate"), blind_to_brightness, stride=2) + self.guide(guides)
+        fine = self.first_features(image) + self.guide(guides)
         tones = self.tones(0.2 * F.avg_pool2d(image, 4) - 0.1)
         with torch.autocast("cpu", torch.bfloat16, enabled=self.training and HAS_BFLOAT16):  # pixels need more bits
             fine, _ = self.features(fine, tuple(hints), tones)
@@ -127,10 +130,12 @@ class Critic(UNet):
         self.unrest = nn.Conv2d(48, 8, 1, bias=False)
         nn.init.zeros_(self.tail.weight)
 
-    def forward(self, trial: Tensor, photo: Tensor) -> tuple[Tensor, ...]:
+    def first_features(self, trial: Tensor, photo: Tensor) -> Tensor:
         blind_to_brightness = 4 * (self.head.weight - self.head.weight.mean((1, 2, 3), keepdim=True))
-        both = F.pad(torch.cat([trial, photo], 1), (1, 1, 1, 1), "replicate")
-        fine, middle = self.features(F.conv2d(both, blind_to_brightness, stride=2))
+        return F.conv2d(F.pad(torch.cat([trial, photo], 1), (1, 1, 1, 1), "replicate"), blind_to_brightness, stride=2)
+
+    def forward(self, trial: Tensor, photo: Tensor) -> tuple[Tensor, ...]:
+        fine, middle = self.features(self.first_features(trial, photo))
         merit = self.merit(middle / (middle.square().mean(1, keepdim=True) + 1e-8).sqrt())
         sizes = F.pixel_shuffle(self.threshold(fine), 2), self.unrest(middle)
         sharp = trial + 0.25 * F.pixel_shuffle(self.tail(fine), 2)
