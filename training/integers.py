@@ -1,6 +1,6 @@
 """A U-Net's inner layers in 8-bit integers, which a processor multiplies three to four times as fast as floats.
 
-`trunk` states the layers once. `Rounding` runs them in PyTorch for training, and `integer_graph.py` writes them as ONNX.
+`trunk` states the layers once. `Rounding` runs them in PyTorch for training, and `integer_graph.py` exports them.
 """
 
 from typing import Any

@@ -46,7 +46,9 @@ def _classic_start(photo: np.ndarray, kernel: np.ndarray, level: float) -> np.nd
     return classic_restoration(photo, model, weight, Settings("deblur", boundary="periodic", max_iter=40))
 
 
-def deblurring(scenes: Scenes, random: Generator, side: int, camera_share: float = 0.55) -> Course[Lesson, np.ndarray, None]:
+def deblurring(
+    scenes: Scenes, random: Generator, side: int, camera_share: float = 0.55
+) -> Course[Lesson, np.ndarray, None]:
     """Some are a camera's shots, mostly with an imperfect kernel; the others are made as in a laboratory."""
     is_camera, is_grey = random.random() < camera_share, random.random() < 0.3
     gamma = GAMMA if is_camera and random.random() < 0.8 else 1.0

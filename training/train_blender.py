@@ -49,9 +49,8 @@ def restored(taken: Shot, candidate: Candidate, random: Generator) -> list[Examp
     if not plan.model.is_blended or np.isnan(photo).any():
         return []
     values, scene = (plan.units.to_model(x, None) for x in (photo, wanted))
-    views = [
-        grey_view(x, plan.model) for x in (values, solve_piece(values, plan.model, plan.settings, plan.units).x, scene)
-    ]
+    unblended = solve_piece(values, replace(plan.model, relative_kernel_error=0), plan.settings, plan.units).x
+    views = [grey_view(plan.model.tones.shown(x), plan.model) for x in (values, unblended, scene)]
     lacking = [(0, 0), *((0, max(SIDE - side, 0)) for side in views[0].shape[1:])]
     return [(np.pad(np.concatenate(views), lacking, "symmetric").astype("f2"), plan.model.relative_kernel_error)]
 

@@ -24,8 +24,7 @@ from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer
 from .jit import is_cached, kernel, on_first_compilation
 from .progress import is_watched, stage, watched
 from .residents import Builder, Residents
-from .resizing import resized
-from .threads import core_count, over_slabs, run_all, slabs, thread_count, thread_limit
+from .threads import core_count, over_slabs, run_all, serial_blas, slabs, thread_count, thread_limit
 from .tones import CAMERA_GAMMA, to_light, to_stored
 
 __all__ = [
@@ -56,8 +55,8 @@ __all__ = [
     "open_client",
     "over_slabs",
     "precision",
-    "resized",
     "run_all",
+    "serial_blas",
     "slabs",
     "squared_norm",
     "stage",

@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -50,6 +50,31 @@ def _pool() -> tuple[ThreadPoolExecutor, int]:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)  # threads do not survive a fork
+
+
+class _BlasLimit:
+    """One limit for the process, which holds from the first thread's entry to the last one's exit."""
+
+    lock, holders, undo = threading.Lock(), 0, ExitStack()
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """BLAS uses no threads meanwhile. They would spin after each small product, on the cores that our own need."""
+    import scipy.special  # noqa: F401  (it loads SciPy's own BLAS, which can only be limited once it is there)
+    from threadpoolctl import threadpool_limits
+
+    with _BlasLimit.lock:
+        if not _BlasLimit.holders:
+            _BlasLimit.undo.enter_context(threadpool_limits(1, "blas"))
+        _BlasLimit.holders += 1
+    try:
+        yield
+    finally:
+        with _BlasLimit.lock:
+            _BlasLimit.holders -= 1
+            if not _BlasLimit.holders:
+                _BlasLimit.undo.close()
 
 
 def run_all(tasks: Sequence[Callable[[], _T]]) -> list[_T]:

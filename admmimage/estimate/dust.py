@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compute import Array, Shape, resized, stage
+from ..compute import Array, Shape, stage
+from ..compute.compiled import resized
 from ..learned import dust_maps
 
 Rows = Callable[[slice], Array]  # these rows of a scan, as (3, rows, width) on [0, 1]

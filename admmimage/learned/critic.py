@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..compute import Array
 from .runtime import WEIGHTS, in_tiles, session_of
 
 _TRAINED_RANGE = -0.25, 1.25
+_LEAST_CONTRAST = 0.02  # as in training
 
 
 class Critique(NamedTuple):
@@ -23,5 +26,7 @@ class Critique(NamedTuple):
 
 def critique(trial: Array, photo: Array) -> Critique:
     """Both are grey and on [0, 1]. The trial may ring, or be the photo itself."""
-    inputs = {"trial": trial.clip(*_TRAINED_RANGE)[None], "photo": photo[None]}
-    return Critique(*(output[0] for output in in_tiles(session_of(WEIGHTS / "critic.onnx"), inputs)))
+    planes = {"trial": trial.clip(*_TRAINED_RANGE)[None], "photo": photo[None]}
+    contrast = np.full((1, 1, 1, 1), planes["trial"].std() + _LEAST_CONTRAST, np.float32)
+    answers = in_tiles(session_of(WEIGHTS / "critic.onnx"), planes, {"contrast": contrast})
+    return Critique(*(answer[0] for answer in answers))

@@ -31,6 +31,10 @@ class Kind(IntEnum):
     FILLED = 4  # in the holes, which the guide marks
 
 
+_QUICK_KINDS = Kind.WHITE, Kind.CAMERA, Kind.DEBLURRED
+_FAINTEST, _STRONGEST = 0.001, 0.15  # of the errors that the twins take
+
+
 class Prior:
     """Calling it denoises an array of (channels, height, width) on [0, 1]."""
 
@@ -69,6 +73,27 @@ class Prior:
         return (clean.mean(axis=0, keepdims=True) if channels < wanted else clean).astype(image.dtype, copy=False)
 
 
+class QuickPrior(Prior):
+    """The package's own network, with twins in 8-bit integers for three kinds of error, which are 2.5 times as fast."""
+
+    def __call__(
+        self, image: Array, sigma: Array | float, kind: Kind = Kind.WHITE, guide: Array | None = None
+    ) -> Array:
+        levels = np.broadcast_to(sigma, (1, *image.shape[1:]))[:, ::2, ::2]
+        if (
+            kind not in _QUICK_KINDS
+            or len(image) not in (1, 3)
+            or min(image.shape[1:]) < 8
+            or np.max(sigma) > _STRONGEST
+        ):
+            return super().__call__(image, sigma, kind, guide)
+        planes = {"image": np.broadcast_to(image, (3, *image.shape[1:])), "sigma": np.maximum(levels, _FAINTEST)}
+        if kind == Kind.DEBLURRED:
+            planes["guide"] = np.broadcast_to(0 if guide is None else guide, planes["image"].shape)
+        clean = in_tiles(session_of(WEIGHTS / f"quick_{kind.name.lower()}.onnx"), planes)[0]
+        return (clean.mean(axis=0, keepdims=True) if len(image) == 1 else clean).astype(image.dtype, copy=False)
+
+
 def network_for(thing: Any) -> Callable[[Array, float], Array]:
     """A denoiser of (channels, *spatial), from a module or from what `is_network`."""
     if is_module(thing):
@@ -101,10 +126,10 @@ def is_network(name: Any) -> TypeGuard[str | os.PathLike[str]]:
     )
 
 
-def load_prior(name: str | os.PathLike[str] = "learned") -> Prior:
+def load_prior(name: str | os.PathLike[str] = "learned", is_quick: bool = False) -> Prior:
     """The package's own network, or the one in an ONNX file, which is tried out at once."""
     if name == "learned":
-        return Prior(WEIGHTS / "prior.onnx")
+        return (QuickPrior if is_quick else Prior)(WEIGHTS / "prior.onnx")
     if not os.path.isfile(name):
         raise ValueError(f"cannot use the network {os.fspath(name)}: there is no such file")
     try:

@@ -14,7 +14,7 @@ from ..compute import Array, run_all
 WEIGHTS = Path(__file__).with_name("weights")
 _STRIDE = 8  # of a U-Net with three levels. Tiles start on its multiples, so that they agree where they overlap
 _MARGIN = 32  # beyond this the shipped networks' answers change by less than a grey level
-_LARGEST_CORE, _WORTH_SHARING = 1024, 256  # pixels a side: 150 MB of features; and enough to keep two threads busy
+_LARGEST_CORE, _WORTH_SHARING = 1200, 500  # pixels a side: 200 MB of features; and enough to keep two threads busy
 
 
 @cache
@@ -31,7 +31,7 @@ def session_of(path: Path) -> Any:
 
 
 def in_tiles(session: Any, planes: Mapping[str, Array], constants: Mapping[str, Array] | None = None) -> list[Array]:
-    """The outputs for inputs of (channels, height, width). An output may be smaller than those by a whole factor."""
+    """The outputs for inputs of (channels, height, width). Any but the first may be smaller by a whole factor."""
     shape = next(iter(planes.values())).shape[1:]
     counts = [-(-side // _LARGEST_CORE) for side in shape]
     if counts == [1, 1] and min(shape) > _WORTH_SHARING:  # whatever the threads, lest results depend on their number
@@ -40,7 +40,9 @@ def in_tiles(session: Any, planes: Mapping[str, Array], constants: Mapping[str, 
 
     def tile(core: tuple[tuple[int, int], ...]) -> list[Array]:
         spans = [(max(a - _MARGIN, 0), min(b + _MARGIN, axis[-1])) for (a, b), axis in zip(core, cuts, strict=True)]
-        inputs = {name: _window(values, spans)[None] for name, values in planes.items()}
+        inputs = {
+            name: _window(values, spans, round(shape[0] / values.shape[1]))[None] for name, values in planes.items()
+        }
         kept = []
         for output in session.run(None, {**inputs, **(constants or {})}):
             step = (spans[0][1] - spans[0][0]) // output.shape[-2]
@@ -63,8 +65,9 @@ def _cuts(side: int, count: int) -> list[int]:
     return (_STRIDE * np.linspace(0, -(-side // _STRIDE), count + 1).round().astype(int)).tolist()
 
 
-def _window(values: Array, spans: list[tuple[int, int]]) -> Array:
-    """Mirrored where the spans reach past the picture."""
-    part = values[(slice(None), *itertools.starmap(slice, spans))].astype(np.float32)
+def _window(values: Array, spans: list[tuple[int, int]], step: int) -> Array:
+    """Mirrored where the spans reach past the picture. The values are at every `step`th pixel."""
+    spans = [(first // step, last // step) for first, last in spans]
+    part = values[(slice(None), *itertools.starmap(slice, spans))].astype(np.float32, copy=False)
     lacking = [(0, last - first - side) for (first, last), side in zip(spans, part.shape[1:], strict=True)]
-    return np.ascontiguousarray(np.pad(part, [(0, 0), *lacking], "symmetric"))
+    return np.ascontiguousarray(np.pad(part, [(0, 0), *lacking], "symmetric") if np.any(lacking) else part)

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ..compute import serial_blas
 from ..io.video import Clip
 from .assembly import Assembly
 from .in_time import Neighbourhood
@@ -14,6 +15,7 @@ from .outputs import Restoration
 from .plan import CONTEXT, Plan, choose_layout, make_plan, run_length
 
 
+@serial_blas()
 def restore(image: Any, mask: Any, settings: Settings, on_part: Callable[[], object] = lambda: None) -> Restoration:
     layout = choose_layout(Given.of(image, mask, settings.task), settings)
     if layout.given.stays_lazy and not layout.series[0][0].within and settings.region is None:

@@ -19,14 +19,15 @@ NO_CREDIBLE_KERNEL = "soft, but no credible kernel was found, so not deblurred"
 _ONLY_A_PART = "only a part is blurred, such as a subject that moved or a soft background, so not deblurred"
 
 # Chosen on simulated shots.
-_HOPELESS, _SURELY_ROUND = 0.25, 0.8  # chances: below the first a kernel is not refined
+_HOPELESS, _SURE = 0.25, 0.8  # chances: below the first a kernel is not refined
 _SETTLED, _CONVINCING = 1.5, 2.5  # gains in dB, from which on the slower proposals are not asked for
+_ELONGATED = 2  # its length over its width, as standard deviations
 _BEYOND_A_PATCH = 45  # pixels: so long a path is not seen whole from near
 _ALIKE = 0.25  # a distance, within which a disk or a streak is tried in the place of a path
 _SHARP = 2.4, 3.0  # in the softest and the typical part; shots that gained from deblurring lie below
 # On the development photos, under 4 pixels of shake or more the first was at most 2.25, and under 25 the last 2.7.
 _SHARP_ALL_OVER, _PLACE_AREA = (2.35, 2.7), 240**2
-_AFAR, _SHARP_FROM_AFAR = 0.3, 2.8
+_AFAR, _SHARP_FROM_AFAR = 0.3, 2.7
 _SOFT, _CRISP = 1.7, 2.4  # see `sharpness`
 _STRONG, _WHITE = 0.008, 0.2  # of white; and see `photo_clues`. Such noise is a program's, never a camera's
 _MARGIN_IN_SYNTHETIC_NOISE = 1.0  # dB: under that noise, a wrong gamma led by up to 0.8
@@ -52,9 +53,10 @@ def best_blur(
     proposals = Proposals(pyramid, gamma, spacing)
     if family is None and _is_plainly_sharp(proposals):
         return no_blur(2, 1, "no blur found")
-    if family == "gaussian" or (family is None and proposals.soft_focus.is_plain):
+    scorer, is_soft = KernelScorer(proposals), family is None and proposals.soft_focus.is_plain
+    if family == "gaussian" or (is_soft and not _is_streak(scorer, proposals.free)):
         return proposals.soft_focus.estimate()
-    best = search_kernels(scorer := KernelScorer(proposals), family, is_camera)
+    best = search_kernels(scorer, family, is_camera)
     chance = scorer.forecast(best).chance
     if family is None and (chance := _given_exposure(chance, best, exposure)) < LIKELY:
         return no_blur(2, 1 - chance, _why_not(pyramid))
@@ -71,7 +73,8 @@ def search_kernels(scorer: KernelScorer, family: str | None, is_camera: bool) ->
     near, far = (partial(proposals.from_track, may_roll, is_far) for is_far in (False, True))
     if family == "turning" and (rolls := [c for found in run_all([near, far]) for c in found if c.family == family]):
         return _refined(scorer, scorer.best(rolls))
-    tracks = [] if not (is_camera or family) else [proposals.from_mild_track] if is_large else [near, far]
+    long = [far] * (bool(family) or _may_hide_long_shake(proposals))
+    tracks = [] if not (is_camera or family) else [proposals.from_mild_track] if is_large else [near, *long]
     free, *tracked = run_all([lambda: [proposals.free], *tracks])
     formulas = [] if family else [*proposals.like_free("disk", _ALIKE), *proposals.like_free("motion", _ALIKE)]
     best, advance = scorer.best([*free, *formulas]), stage("comparing kernels")
@@ -80,13 +83,13 @@ def search_kernels(scorer: KernelScorer, family: str | None, is_camera: bool) ->
         if best in found and best.path.length > _BEYOND_A_PATCH:
             break
     slower: list[tuple[float, list[Callable[[], list[Candidate]]]]] = [
-        (_CONVINCING, [proposals.from_rings, proposals.from_slope] * (family is None)),
+        (_CONVINCING, [proposals.from_rings, proposals.from_slope] * (family is None and not _is_streak(scorer, best))),
         (_CONVINCING, [proposals.from_lamps, proposals.from_ink]),
-        (_SETTLED, [near, far] * (is_camera and is_large and _may_hide_long_shake(proposals))),
+        (_SETTLED, [near, far] * (is_camera and is_large and bool(long))),
     ]
     for done, (enough, sources) in enumerate(slower, 1):
         # Under a round blur, a fit to ink finds a path that makes letters crisp but wrong.
-        is_round = best.family in ("disk", "gaussian") and scorer.forecast(best).chance > _SURELY_ROUND
+        is_round = best.family in ("disk", "gaussian") and scorer.forecast(best).chance > _SURE
         if scorer.forecast(best).gain < enough and not is_round:
             best = scorer.best([best, *(candidate for found in run_all(sources) for candidate in found)])
         advance(done / (len(slower) + 1))
@@ -116,6 +119,12 @@ def _is_plainly_sharp(proposals: Proposals) -> bool:
             return True
     cells = local_sharpness(pyramid.at(proposals.search.scales[-1], SEARCH_AREA).photo)
     return bool(all(np.quantile(cells, [0.15, 0.5]) > _SHARP) and not proposals.lamps and not proposals.ink)
+
+
+def _is_streak(scorer: KernelScorer, candidate: Candidate) -> bool:
+    """A likely path that is far longer than wide, which no round blur would be taken for."""
+    narrow, long = candidate.path.moments[0]
+    return bool(long > _ELONGATED**2 * (narrow + 0.5)) and scorer.forecast(candidate).chance > _SURE
 
 
 def _may_hide_long_shake(proposals: Proposals) -> bool:

@@ -41,8 +41,7 @@ def trial_clues(trial: Trial, candidate: Candidate, support: float) -> Clues:
     change = energy(restored.clip(0, 1) - photo)
     misfit = to_stored(trial.blurred(to_light(scene, trial.gamma)), trial.gamma) - photo
     kernel = trial.path.dwell.sum(axis=0)
-    places = np.indices(kernel.shape).reshape(2, -1)
-    widths = np.linalg.eigvalsh(np.atleast_2d(np.cov(places, aweights=kernel.ravel(), bias=True)))
+    widths = trial.path.moments[0]
     cells = np.log(np.quantile(local_sharpness(restored), [0.15, 0.6]) + 0.5)
     return {
         "merit": trial.merit,

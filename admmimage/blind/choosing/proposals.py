@@ -72,8 +72,7 @@ class Proposals:
     def like_free(self, family: str, within: float) -> list[Candidate]:
         """The "disk" or "motion" with the second moments of the free path, if it is `within` that distance of it."""
         path = self.free.path
-        places = np.indices(path.dwell.shape[1:]).reshape(2, -1)
-        variances, axes = np.linalg.eigh(np.cov(places, aweights=path.dwell.ravel(), bias=True))
+        variances, axes = path.moments
         length, angle = math.sqrt(12 * (variances[1] - variances[0]) + 1), math.atan2(-axes[0, 1], axes[1, 1])
         numbers = (
             [max(math.sqrt(2 * variances.sum()), 1)] if family == "disk" else [max(length, 2), math.degrees(angle)]

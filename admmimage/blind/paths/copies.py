@@ -9,6 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...compute import Array, Shape, run_all
+from ...compute.compiled import block_means, resized
 from ...estimate import filled, never_blurred
 
 Window = tuple[slice, ...]
@@ -31,18 +32,16 @@ class Copy:
     radius: float
 
     def resized(self, scale: float) -> "Copy":
-        from PIL import Image
-
         if scale >= self.scale:
             return self
         factor = scale / self.scale
         height, width = (max(int(side * factor), 1) for side in self.photo.shape)
-        box = 0, 0, min(width / factor, self.photo.shape[1]), min(height / factor, self.photo.shape[0])
-        photo = Image.fromarray(self.photo).resize((width, height), Image.Resampling.BICUBIC, box)
-        trusted = Image.fromarray(self.trusted).resize((width, height), Image.Resampling.BILINEAR, box)
+        photo, trusted = resized(
+            np.stack([self.photo, self.trusted]), (height, width), (height / factor, width / factor)
+        )
         return Copy(
-            np.array(photo).clip(0),
-            np.array(trusted) ** 4,
+            photo.clip(0),
+            trusted.clip(0, 1) ** 4,
             scale,
             (self.centre + 0.5) * factor - 0.5,
             self.radius * factor,
@@ -101,7 +100,7 @@ class Pyramid:
         )
 
         def strip(window: Window) -> Array:
-            return _reduced(_grey(self._read(window)), factor)
+            return block_means(_grey(self._read(window)), factor)
 
         grey, trusted = np.concatenate(run_all([partial(strip, window) for window in windows]), axis=1)
         if (overlay := never_blurred(grey[None], None, 1, 0, [(True, True)] * 2)) is not None:
@@ -160,8 +159,3 @@ def _grey(image: Array) -> Array:
 
         trusted &= ~ndimage.grey_opening(holes, _WIDE_HOLE)
     return np.stack([np.einsum("c,cij->ij", shares, whole), trusted])
-
-
-def _reduced(planes: Array, factor: int) -> Array:
-    rows = planes.reshape(len(planes), -1, factor, planes.shape[2]).sum(axis=2)
-    return np.add.reduce([rows[:, :, offset::factor] for offset in range(factor)]) / np.float32(factor**2)

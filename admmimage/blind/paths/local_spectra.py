@@ -70,55 +70,62 @@ def _patches(copy: Copy, gamma: float) -> tuple[Array, Array]:
 
 
 class Misfit:
-    """Whittle's negative log-likelihood of a track, up to the `highest` frequency, with the best scene for it."""
+    """Whittle's negative log-likelihood of tracks, up to the `highest` frequency, with the best scene for each."""
 
     def __init__(self, spectra: LocalSpectra, highest: float) -> None:
         reach = math.ceil(highest * PATCH)
         rows, columns = np.mgrid[1 - reach : reach, :reach]
         radius = np.hypot(rows, columns) / PATCH
-        # Sectors are centred on the axes, where walls and horizons put their power.
-        sector = np.round(np.arctan2(rows, columns) / np.pi * _SECTORS).astype(int).ravel() % _SECTORS
+        # Walls and horizons put their power on the axes, and would pass for a streak unless those were free too.
+        sector = np.round(np.arctan2(rows, columns) / np.pi * _SECTORS).astype(int) % _SECTORS
+        sector[rows == 0], sector[columns == 0] = _SECTORS, _SECTORS + 1
+        sector = sector.ravel()
         band = np.flatnonzero((radius > _LOWEST) & (radius < highest) & ((columns > 0) | (rows > 0)))
         self._band, self._shape = band[np.argsort(sector[band], kind="stable")], radius.shape
-        _, self._firsts, self._counts = np.unique(sector[self._band], return_index=True, return_counts=True)
-        self._power = spectra.power[:, rows.ravel()[self._band], columns.ravel()[self._band]]
+        self._members = (np.unique(sector[self._band])[:, None] == sector[self._band]).astype(np.float32)
+        self._power = spectra.power[:, rows.ravel()[self._band], columns.ravel()[self._band]].astype(np.float32)
         self._falloff = ((10 * radius.ravel()[self._band]) ** -_SLOPE).astype(np.float32)
         # In radians a pixel, and one step beyond the band, from where power leaks in.
         self._down, self._right = (np.arange(a, reach + 1, dtype="f4") * (-2 * np.pi / PATCH) for a in (-reach, -1))
+        self._leaks = _leak(len(self._down)), _leak(len(self._right)).T.copy()
         self._arms = spectra.arms
 
-    def __call__(self, track: Array) -> tuple[float, Array]:
-        """Its mean over the frequencies, and the gradient of that. `track` is (poses, 3): roll, down and right."""
-        shifts = (track[:, 1:] + track[:, :1] * self._arms[:, None]).astype(np.float32)
-        down = _turns(self._down[:, None] * shifts[:, None, :, 0])
-        right = _turns(shifts[:, :, 1, None] * self._right) / np.float32(len(track))
-        K = down @ right
-        gain = (_leaked(K.real**2 + K.imag**2).reshape(len(K), -1)[:, self._band] + _HAZE) * self._falloff
+    def __call__(self, tracks: Array, wants_gradients: bool = True) -> tuple[Array, Array]:
+        """For each of the (tracks, poses, 3), which hold roll, down and right: the mean, and its gradient."""
+        arms = self._arms if tracks[..., 0].any() else 0 * self._arms[:1]  # without a roll, one kernel serves all
+        shifts = (tracks[:, None, :, 1:] + tracks[:, None, :, :1] * arms[:, None]).astype(np.float32)
+        down = _turns(self._down[:, None] * shifts[..., None, :, 0])
+        right = _turns(shifts[..., 1, None] * self._right) / np.float32(tracks.shape[1])
+        K, (above, beside) = down @ right, self._leaks
+        leaked = above @ (K.real**2 + K.imag**2) @ beside
+        gain = (leaked.reshape(*K.shape[:2], -1).take(self._band, axis=2) + _HAZE) * self._falloff
 
         scene = self._scene(gain)
         model = scene * gain + 1
         ratio = self._power / model
-        value = np.log(model).sum(dtype=float) + (_TAILS + 1) * np.log1p(ratio / _TAILS).sum(dtype=float)
+        values = (np.log(model) + (_TAILS + 1) * np.log(1 + ratio / _TAILS)).mean(axis=2).mean(axis=1, dtype=float)
+        if not wants_gradients:
+            return values, 0 * tracks
 
-        by_gain = np.zeros((len(K), math.prod(self._shape)), np.float32)
-        by_gain[:, self._band] = (1 - _tamed(ratio)) / model * scene * self._falloff
-        by_K = _leaked(np.pad(by_gain.reshape(-1, *self._shape), [(0, 0), (2, 2), (2, 2)])) * K.conj()
-        by_down = -2 * self._down @ (down * (by_K @ right.swapaxes(1, 2))).imag
-        by_right = -2 * (down.swapaxes(1, 2) @ by_K * right).imag @ self._right
-        by_roll = self._arms[:, 0] @ by_down + self._arms[:, 1] @ by_right
-        return value / ratio.size, np.stack([by_roll, by_down.sum(axis=0), by_right.sum(axis=0)], axis=1) / ratio.size
+        slopes = (1 - _tamed(ratio)) / model * scene * self._falloff
+        by_gain = np.zeros((*K.shape[:2], math.prod(self._shape)), np.float32)
+        by_gain[..., self._band] = slopes if len(arms) > 1 else slopes.sum(axis=1, keepdims=True)
+        by_K = (above.T @ by_gain.reshape(leaked.shape) @ beside.T) * K.conj()
+        weighted = np.concatenate([self._down[:, None] * by_K, by_K * self._right], axis=3).swapaxes(2, 3) @ down
+        products = (weighted.reshape(*K.shape[:2], 2, K.shape[3], -1) * right.swapaxes(2, 3)[:, :, None]).imag
+        by_shift = products.sum(axis=3) * (-2 / self._power.size)
+        by_roll = np.einsum("pa,tpan->tn", arms, by_shift)
+        return values, np.concatenate([by_roll[:, None], by_shift.sum(axis=1)], axis=1).swapaxes(1, 2)
 
     def _scene(self, gain: Array) -> Array:
         """The likeliest strength of each sector of each patch, by a few steps towards its fixed point."""
-
-        def sums(values: Array) -> Array:
-            return np.add.reduceat(values, self._firsts, axis=1)
-
-        scene = sums(self._power / (gain + 0.02)) / self._counts.astype(np.float32)
+        members = self._members
+        scene = (self._power / (gain + 0.02)) @ members.T / members.sum(axis=1)
         for _ in range(3):
-            inverse = 1 / (scene.repeat(self._counts, axis=1) * gain + 1)
-            scene *= sums(gain * inverse * _tamed(self._power * inverse)) / sums(gain * inverse)
-        return scene.repeat(self._counts, axis=1)
+            inverse = 1 / ((scene @ members) * gain + 1)
+            weights = gain * inverse
+            scene *= ((weights * _tamed(self._power * inverse)) @ members.T) / (weights @ members.T)
+        return scene @ members
 
 
 def _tamed(ratio: Array) -> Array:
@@ -132,7 +139,7 @@ def _turns(angles: Array) -> Array:
     return turns
 
 
-def _leaked(power: Array) -> Array:
-    """Without the outermost frequencies. On an array padded by two, this is its own adjoint."""
-    power = (1 - 2 * _LEAK) * power[:, 1:-1] + _LEAK * (power[:, 2:] + power[:, :-2])
-    return (1 - 2 * _LEAK) * power[..., 1:-1] + _LEAK * (power[..., 2:] + power[..., :-2])
+def _leak(count: int) -> Array:
+    """The matrix that spreads power along one axis, and drops the outermost frequencies."""
+    shares = _LEAK, 1 - 2 * _LEAK, _LEAK
+    return np.sum([share * np.eye(count - 2, count, step, np.float32) for step, share in enumerate(shares)], axis=0)

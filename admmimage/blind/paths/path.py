@@ -67,6 +67,15 @@ class CameraPath:
         return float(np.square(shifts).sum() / (shifts.sum() * shifts.max()))
 
     @cached_property
+    def moments(self) -> tuple[Array, Array]:
+        """The variances of the shifts, the smaller first, and their directions as columns."""
+        shifts = self.dwell.sum(axis=0)
+        variances, axes = np.linalg.eigh(
+            np.cov(np.indices(shifts.shape).reshape(2, -1), aweights=shifts.ravel(), bias=True)
+        )
+        return variances, axes
+
+    @cached_property
     def length(self) -> float:
         """The extent without the faint parts, in pixels of the photo at full size."""
         return self.pruned(0.25 * self.evenness).extent / self.scale

@@ -11,10 +11,12 @@ import math
 import numpy as np
 
 from ...compute import Array, fast_length
+from ...compute.compiled import block_means
 
 _BAND = 0.008, 0.35  # cycles a pixel
 # Texture is free in each sector of each ring of frequencies, and noise in each ring.
 _SECTORS, _FIRST_RING, _RING_RATIO = 16, 0.02, 1.4
+_ROOM_TO_POOL = 8  # kernels a side: in so large a copy, K is nearly the same at 2 × 2 neighbouring frequencies
 _ON_THE_PATH = 0.15  # of its typical value
 _PASSES, _STEPS, _POWER_STEPS = 2, 12, 5  # more gained nothing
 
@@ -25,9 +27,11 @@ class ResidualSpectrum:
         from scipy import fft
 
         grid = tuple(map(fast_length, edges.shape[1:]))
-        tall, wide = (int(_BAND[1] * side) for side in grid)
-        rows, columns = np.arange(-tall, tall + 1), np.arange(wide + 1)
-        down, right = np.meshgrid(rows / grid[0], columns / grid[1], indexing="ij")
+        pooled = 2 if min(np.divide(grid, kernel.shape)) > _ROOM_TO_POOL else 1
+        tall, wide = (int(_BAND[1] * side) // pooled + 1 for side in grid)
+        rows, columns = np.arange(-tall * pooled, tall * pooled), np.arange(wide * pooled)
+        middles = ((line[::pooled] + (pooled - 1) / 2) / side for line, side in zip((rows, columns), grid, strict=True))
+        down, right = np.meshgrid(*middles, indexing="ij")
         radius = np.hypot(down, right)
         ring = np.log(np.maximum(radius / _FIRST_RING, 1)) // math.log(_RING_RATIO)
         cell = (ring * _SECTORS + np.round(np.arctan2(down, right) / np.pi * _SECTORS) % _SECTORS).astype(np.int16)
@@ -35,8 +39,11 @@ class ResidualSpectrum:
         self._band, self._shape = band[np.argsort(cell.ravel()[band], kind="stable")], radius.shape
         self._cells, self._rings = (_Groups(self._taken(labels)) for labels in (cell, ring))
 
-        X, R = (self._taken(fft.rfft2(planes, grid)[:, rows, : wide + 1]) for planes in (edges, errors))
-        products = _power(R).sum(axis=0), (X.conj() * R).sum(axis=0), _power(X).sum(axis=0)
+        X, R = (
+            fft.fft(fft.rfft(planes, grid[1])[..., : len(columns)], grid[0], axis=1).take(rows, axis=1)
+            for planes in (edges, errors)
+        )
+        products = [self._taken(block_means(x.sum(axis=0), pooled)) for x in (_power(R), X.conj() * R, _power(X))]
         self._unit = float(products[0].mean()) + 1e-20
         self._errors, self._cross, self._edges = (product / self._unit for product in products)
         self._roughness = self._taken(np.sin(np.pi * down) ** 2 + np.sin(np.pi * right) ** 2).astype(np.float32)

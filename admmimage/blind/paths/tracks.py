@@ -4,6 +4,7 @@ A curve has two dozen numbers, so many starts can be tried. The lowest frequenci
 hollows, choose among them, and the best go on to higher ones.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +20,12 @@ class _Round(NamedTuple):
     steps: int
 
 
-# These find the true track of three in four simulated shots with a roll, in a second.
+# Chosen on simulated shots, of which they find about half.
 _ROUNDS = _Round(0.06, 32, 3, 12), _Round(0.1, 10, 5, 15), _Round(0.16, 3, 8, 20)
 _CLEAR_ROUNDS = _Round(0.07, 36, 4, 12), _Round(0.11, 12, 6, 15), _Round(0.16, 4, 8, 15), _Round(0.24, 2, 10, 15)
-_POSES, _STARTS = 32, 150
-_STIFFNESS = 2e-3  # on each harmonic's squared share of the extent, times the cube of its number
+_POSES, _STARTS, _AT_ONCE = 32, 150, 15
+_LONGEST_STEP = 3.0  # pixels
+_STIFFNESS = 7e-4  # on each harmonic's squared share of the extent, times the cube of its number
 _FARTHEST, _LEASH = PATCH / 4, 1e-4  # a patch cannot resolve a longer streak, and takes a straight edge for one
 _ALIKE = 0.7  # pixels
 _SLIGHT_ROLL = 0.4  # of the shift. With less, real photos did better by a plain path, which their edges then polish
@@ -37,19 +39,17 @@ def likeliest_track(spectra: LocalSpectra, may_roll: bool, extents: tuple[float,
     random, freedom = np.random.default_rng(0), np.array([may_roll, 1, 1])
     rounds = _CLEAR_ROUNDS if spectra.is_clear else _ROUNDS
     misfits = [Misfit(spectra, round_.highest) for round_ in rounds]
-    tracks = sorted((_drawn(random, extents) * freedom for _ in range(_STARTS)), key=lambda track: misfits[0](track)[0])
+    tracks = np.array([_drawn(random, extents) * freedom for _ in range(_STARTS)])
+    first_values = [misfits[0](some, wants_gradients=False)[0] for some in np.array_split(tracks, _STARTS // _AT_ONCE)]
+    tracks = tracks[np.argsort(np.concatenate(first_values))]
     for misfit, round_ in zip(misfits, rounds, strict=True):
-        fits = sorted((_fitted(track, misfit, round_, freedom) for track in tracks[: round_.entrants]), key=_value)
-        tracks = _distinct([track for _, track in fits])
-    (value, track), steady = fits[0], np.array([0, 1, 1])
+        values, tracks = _fitted(tracks[: round_.entrants], misfit, round_, freedom)
+        tracks = _distinct(tracks[np.argsort(values)])
+    track, steady = tracks[0], np.array([0, 1, 1])
     if not may_roll:
         return track
-    unrolled, (roll, *shifts) = _fitted(track * steady, misfit, round_, steady), np.ptp(track, axis=0)
-    return unrolled[1] if unrolled[0] < value + _WORTH_ROLLING or roll < _SLIGHT_ROLL * max(shifts) else track
-
-
-def _value(fit: tuple[float, Array]) -> float:
-    return fit[0]
+    ((value,), (unrolled,)), (roll, *shifts) = _fitted(tracks[:1] * steady, misfit, round_, steady), np.ptp(track, 0)
+    return unrolled if value < values.min() + _WORTH_ROLLING or roll < _SLIGHT_ROLL * max(shifts) else track
 
 
 def _harmonics(count: int) -> Array:
@@ -63,31 +63,48 @@ def _drawn(random: np.random.Generator, extents: tuple[float, float]) -> Array:
     return track * np.exp(random.uniform(*np.log(extents))) / np.ptp(track[:, 1:], axis=0).max()
 
 
-def _fitted(start: Array, misfit: Misfit, round_: _Round, freedom: Array) -> tuple[float, Array]:
-    from scipy.optimize import minimize
-
+def _fitted(starts: Array, misfit: Misfit, round_: _Round, freedom: Array) -> tuple[Array, Array]:
+    """The values and the tracks."""
     basis = _harmonics(round_.harmonics)
-    amounts = basis.T @ start / _POSES
+    amounts = basis.T @ starts / _POSES
     numbers = np.arange(1, round_.harmonics + 1)[:, None]
-    stiffness = _STIFFNESS * numbers**3 * (numbers > 1) / (1 + np.square(amounts[0]).sum())
+    stiffness = _STIFFNESS * numbers**3 * (numbers > 1) / (1 + np.square(amounts).sum(axis=(1, 2), keepdims=True))
 
-    def objective(flat: Array) -> tuple[float, Array]:
-        amounts = flat.reshape(-1, 3)
-        value, gradient = misfit(track := basis @ amounts)
-        beyond = track - track.clip(-_FARTHEST, _FARTHEST)
-        gradient = (basis.T @ (gradient + 2 * _LEASH * beyond) + 2 * stiffness * amounts) * freedom
-        return value + np.sum(stiffness * amounts**2) + _LEASH * np.sum(beyond**2), gradient.ravel()
+    def objective(flat: Array) -> tuple[Array, Array]:
+        amounts = flat.reshape(len(flat), -1, 3)
+        values, gradients = misfit(tracks := basis @ amounts)
+        beyond = tracks - tracks.clip(-_FARTHEST, _FARTHEST)
+        gradients = (basis.T @ (gradients + 2 * _LEASH * beyond) + 2 * stiffness * amounts) * freedom
+        penalties = np.sum(stiffness * amounts**2, axis=(1, 2)) + _LEASH * np.sum(beyond**2, axis=(1, 2))
+        return values + penalties, gradients.reshape(flat.shape)
 
-    options = {"maxfun": round_.steps, "ftol": 1e-6, "gtol": 0}
-    found = minimize(objective, amounts.ravel(), jac=True, method="L-BFGS-B", options=options)
-    return float(found.fun), basis @ found.x.reshape(-1, 3)
+    values, found = _descended(objective, amounts.reshape(len(starts), -1), round_.steps)
+    return values, basis @ found.reshape(amounts.shape)
 
 
-def _distinct(tracks: list[Array]) -> list[Array]:
+def _descended(objective: Callable[[Array], tuple[Array, Array]], x: Array, steps: int) -> tuple[Array, Array]:
+    """BFGS on each row of x, all at once. A step that fails is not taken, and the next one is shorter."""
+    values, gradients = objective(x)
+    identity, shares = np.eye(x.shape[1]), np.ones((len(x), 1))
+    inverse = identity / (np.linalg.norm(gradients, axis=1)[:, None, None] + 1e-12)
+    for _ in range(steps):
+        s = -np.einsum("nij,nj->ni", inverse, gradients) * shares
+        s /= np.maximum(np.linalg.norm(s, axis=1, keepdims=True) / _LONGEST_STEP, 1)
+        new_values, new_gradients = objective(x + s)
+        y, is_lower = new_gradients - gradients, (new_values < values)[:, None]
+        curvature = np.sum(s * y, axis=1)[:, None, None]
+        scaled = s[:, :, None] / np.maximum(curvature, 1e-12)
+        across = identity - scaled * y[:, None]
+        inverse = np.where(
+            curvature > 1e-9, across @ inverse @ across.swapaxes(1, 2) + scaled * s[:, None], 2 * inverse
+        )
+        x, gradients = np.where(is_lower, x + s, x), np.where(is_lower, new_gradients, gradients)
+        values, shares = np.minimum(values, new_values), np.where(is_lower, np.minimum(2 * shares, 1), shares / 2)
+    return values, x
+
+
+def _distinct(tracks: Array) -> Array:
     """The first of each group that differ only in their sign, in the direction of time, or by very little."""
-    kept: list[Array] = []
-    for track in tracks:
-        twins = np.array([track, -track, track[::-1], -track[::-1]])
-        if all(np.square(twins - other).sum(axis=2).mean(axis=1).min() > _ALIKE**2 for other in kept):
-            kept.append(track)
-    return kept
+    twins = np.array([tracks, -tracks, tracks[:, ::-1], -tracks[:, ::-1]])
+    distances = np.square(twins[:, :, None] - tracks).sum(axis=4).mean(axis=3).min(axis=0)
+    return tracks[~np.tril(distances <= _ALIKE**2, -1).any(axis=1)]

@@ -124,7 +124,8 @@ class Trial:
     def explained(self) -> float:
         """The log-likelihood that the path and its cartoon add to a smooth spectrum, for each frequency."""
         slopes = _slopes(self._light) * self._smooth_weights
-        return ResidualSpectrum(0 * slopes, slopes, np.ones((1, 1), np.float32)).surprise() - self._residual.surprise()
+        point = np.pad(np.ones((1, 1), np.float32), np.transpose([self.path.reach] * 2))
+        return ResidualSpectrum(0 * slopes, slopes, point).surprise() - self._residual.surprise()
 
     @cached_property
     def _residual(self) -> ResidualSpectrum:

@@ -11,6 +11,7 @@ from .patches import improve_matches, vote
 from .pixel_histories import refit_pixels
 from .proxes import prox_rows
 from .rays import back_project, project
+from .resampling import Taps, block_means, repeated, resampled, resized, taps_at
 from .smoothing import smooth
 from .stencils import IDENTITY_TAPS, scale_into, stencil_adjoint, stencil_forward
 from .term_pass import HAND_OUT, TAKE_IN, advance_rows, rescale_multiplier
@@ -24,9 +25,11 @@ __all__ = [
     "TAKE_IN",
     "Copies",
     "Loss",
+    "Taps",
     "add_frame_rows",
     "advance_rows",
     "back_project",
+    "block_means",
     "compare_frames",
     "fill_places",
     "improve_matches",
@@ -38,7 +41,10 @@ __all__ = [
     "prox_rows",
     "proxes",
     "refit_pixels",
+    "repeated",
+    "resampled",
     "rescale_multiplier",
+    "resized",
     "rows_of",
     "run_epoch",
     "sample_rows",
@@ -49,6 +55,7 @@ __all__ = [
     "solve_spectra",
     "stencil_adjoint",
     "stencil_forward",
+    "taps_at",
     "vote",
     "warp_rows",
 ]

@@ -62,7 +62,9 @@ class HotPixels:
 
 def _points(image: Array, least_height: float) -> tuple[Array, Array]:
     """The sites, (count, 3), that may be lone points, and their `_spills`."""
-    sites = np.argwhere(abs(image - smooth(image)) > least_height / 2)
+    detail = smooth(image)
+    places = np.flatnonzero(np.abs(np.subtract(image, detail, out=detail), out=detail) > least_height / 2)
+    sites = np.transpose(np.unravel_index(places, image.shape))
     batches = np.array_split(sites, len(sites) // _SITES_AT_ONCE + 1)
     return sites, np.concatenate([_spills(image, batch, least_height) for batch in batches])
 
@@ -102,7 +104,13 @@ def _spills(image: Array, sites: Array, least_height: float) -> Array:
 
 def _near(image: Array, sites: Array, offsets: Array) -> Array:
     """(sites, offsets). An offset that leaves the image is taken the other way."""
-    forward, backward = sites[:, None, 1:] + offsets, sites[:, None, 1:] - offsets
-    last = np.subtract(image.shape[1:], 1)
-    at = np.where((forward < 0) | (forward > last), backward, forward).clip(0, last)
-    return image[sites[:, :1], at[..., 0], at[..., 1]]
+
+    def moved(axis: int) -> Array:
+        own, last = sites[:, axis, None], image.shape[axis] - 1
+        places = own + offsets[:, axis - 1]
+        near = np.flatnonzero(np.minimum(own, last - own) < abs(offsets).max())
+        is_outside = (places[near] < 0) | (places[near] > last)
+        places[near] = np.where(is_outside, 2 * own[near] - places[near], places[near]).clip(0, last)
+        return places
+
+    return image[sites[:, :1], moved(1), moved(2)]

@@ -15,11 +15,11 @@ import numpy as np
 
 from ...blind import Fit, centroids, differ_in_blur, fitted_kernels, point_kernels, reframed
 from ...compute import Array, Shape, run_all
-from ...compute.compiled import smooth
+from ...compute.compiled import block_means, smooth
 from ...estimate import filled
 from ...estimate.motion import IN_PLACE, Motion, shrunk
 from ..inputs import Window
-from ..methods import Tones, halved
+from ..methods import Tones
 from .alignment import Burst
 from .cells import cores_of, widened
 
@@ -103,7 +103,7 @@ def _copies(burst: Burst, tones: Tones, levels: int) -> list[Array]:
     others = (partial(half, o.frame, o.motion.view, o.gain, o.offset) for o in burst.others)
     copies = [np.array(run_all([partial(half, burst.frame, IN_PLACE, 1, 0), *others]))]
     while len(copies) < levels:
-        copies.append(halved(smooth(copies[-1])))
+        copies.append(block_means(smooth(copies[-1])))
     return copies
 
 

@@ -15,10 +15,10 @@ import numpy as np
 
 from ...blind import centroids, spectra_of
 from ...compute import Array, fast_length, run_all, stage
-from ...compute.compiled import smooth
+from ...compute.compiled import block_means, repeated, smooth
 from ...estimate import filled
 from ..inputs import Window
-from ..methods import Tones, doubled, halved
+from ..methods import Tones
 from .alignment import Burst
 from .cells import fading, widened, within
 from .kernels import cells_of
@@ -99,12 +99,12 @@ def _fused_in(burst: Burst, window: Window, kernels: Array, common: Array, tones
         if (is_outside := np.isnan(light)).any():
             np.copyto(light, planes_of(kernel * alone), where=is_outside)
         seen = spectrum(light)
-        ours, theirs = (tones.from_light(halved(planes_of(x))) for x in (kernel * first, K[0] * seen))
+        ours, theirs = (tones.from_light(block_means(planes_of(x))) for x in (kernel * first, K[0] * seen))
         agreement = _agreement(tones.shown(ours), tones.shown(theirs), margin)
         if agreement.min() < 0.9:
-            seen = spectrum(light + (1 - doubled(agreement, own.shape)) * (planes_of(kernel * alone) - light))
+            seen = spectrum(light + (1 - repeated(agreement, own.shape)) * (planes_of(kernel * alone) - light))
         total += kernel.conj() * seen
-        weights.append(float(np.mean(doubled(agreement, own.shape) * ~is_outside[:1])))
+        weights.append(float(np.mean(repeated(agreement, own.shape) * ~is_outside[:1])))
     E = spectra_of(common[None], shape)[0].real
     return planes_of(
         total * (E / np.maximum(np.sum(abs(K) ** 2, axis=0), len(K) * (E / _MOST_GAIN) ** 2 + 1e-9))

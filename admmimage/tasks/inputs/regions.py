@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...compute import Array, Shape, resized
+from ...compute import Array, Shape
+from ...compute.compiled import resized
 from ...operators import Grid
 from .masks import missing_pixels
 from .settings import box_of

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compute import Array
-from ...compute.compiled import smooth
+from ...compute.compiled import block_means, smooth
 from ...estimate import CROP_SIDES, edge_strength, filled
 from ...operators import Grid
 from .source import Source, Window
@@ -84,7 +84,10 @@ def _as_arrays(pixels: Array, missing: Array | None) -> tuple[Array, Array | Non
 def _summary(pixels: Array, missing: Array | None, channel_axis: int | None) -> tuple[Interval, Array]:
     """A cell's extremes, and the means of its known pixels in small blocks; NaN where there are none."""
     grid = Grid(pixels.shape, channel_axis)
-    values = grid.channels_first(pixels).astype(np.float64, order="C")
+    planes = grid.channels_first(pixels)
+    if missing is None and planes.ndim == 3 and planes.dtype.kind == "u" and planes.itemsize <= 2:  # as most photos are
+        return extremes(pixels), block_means(planes.astype(np.float32, order="C"), _SHRINK)
+    values = planes.astype(np.float64, order="C")
     if missing is not None:
         np.copyto(values, np.nan, where=grid.channels_first(missing))
     known = np.isfinite(values)

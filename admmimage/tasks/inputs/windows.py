@@ -9,7 +9,7 @@ import numpy as np
 from ...compute import Shape
 from .source import Window
 
-_TILE_SIDES = (2**20, 1000, 160)  # with the margins, for 1, 2 and 3 dimensions
+_TILE_SIDES = (2**20, 1200, 160)  # with the margins, for 1, 2 and 3 dimensions
 _PRIORS_REACH = 32
 _LARGEST_FRAME = 14_000_000  # voxels of a window with its open border, which keeps a solve under 2 GB
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compute import Array
-from ...compute.compiled import smooth
+from ...compute.compiled import block_means, repeated, smooth
 from ...estimate import filled
 from .camera import Tones
 from .model import Model
@@ -51,30 +51,30 @@ class Mean(NamedTuple):
 
 def robust_mean(own: Array, others: Sequence[Array], model: Model) -> Mean:
     """All are (channels, height, width) with NaN for what is unknown, and have the model's noise."""
-    is_measured = not (model.priors and model.priors[0].network)
+    is_measured = not model.has_network
     level, is_white = model.noise_level, model.has_white_noise and not is_measured
     holes, gaps, kind = np.isnan(own), [np.isnan(view) for view in others], _WHITE if is_white else _OTHER
     if not others or holes.all():
-        return Mean(own, np.ones_like(halved(own[:1])), [0.0] * len(others))
+        return Mean(own, np.ones_like(block_means(own[:1])), [0.0] * len(others))
     guide, variance = filled(own) if holes.any() else own, 2 * level**2 + 1e-12
     changes = [np.where(gap, np.float32(0), view - guide) for view, gap in zip(others, gaps, strict=True)]
-    known = 1 - halved(np.array([(gap | holes).any(axis=0) for gap in gaps], np.float32))
+    known = 1 - block_means(np.array([(gap | holes).any(axis=0) for gap in gaps], np.float32))
     evened = map(_evening(guide, model).__mul__, changes) if model.gain or is_measured else changes
     bands = np.stack([_energies(*pair, kind.smoothings) for pair in zip(evened, known, strict=True)], axis=1)
-    usual = _usual(bands, known > 0, smooth(halved(guide)).mean(axis=0))
+    usual = _usual(bands, known > 0, smooth(block_means(guide)).mean(axis=0))
     fine, coarse = (
         _excess(band / own_usual.clip(variance * ends[0], variance * ends[1]), known > 0)
         for band, own_usual, ends in zip(bands, usual, kind.limits, strict=True)
     )
-    wide = doubled(smooth(smooth(smooth(halved(coarse.clip(*_WIDE_LIMITS))))), coarse.shape)
+    wide = repeated(smooth(smooth(smooth(block_means(coarse.clip(*_WIDE_LIMITS))))), coarse.shape)
     beyond = ((band + lead).clip(0, 100) for band, lead in zip((fine, wide), kind.leads, strict=True))
     excess = sum(strictness * b * np.sqrt(b) for strictness, b in zip(kind.strictness, beyond, strict=True))
-    is_seen = halved(np.array([gap.any(axis=0) for gap in gaps], np.float32)) < 1
+    is_seen = block_means(np.array([gap.any(axis=0) for gap in gaps], np.float32)) < 1
     weights = np.exp(-excess) * is_seen
 
     sums, totals = np.zeros_like(guide), (~holes).astype(guide.dtype)
     for change, gap, weight in zip(changes, gaps, weights, strict=True):
-        whole = doubled(weight[None], own.shape)
+        whole = repeated(weight[None], own.shape)
         sums += whole * change
         totals += np.where(gap, np.float32(0), whole)
     left = ((1 + np.square(weights).sum(axis=0)) / np.square(1 + weights.sum(axis=0))) ** kind.power
@@ -101,10 +101,10 @@ def _evening(values: Array, model: Model) -> Array:
 
 def _change_of_light(change: Array, variance: Array) -> Array:
     """The broad part of what the other views changed, as far as it is more than removing noise would explain."""
-    broad = smooth(smooth(halved(halved(change))))
+    broad = smooth(smooth(block_means(block_means(change))))
     energy = smooth(smooth(np.square(broad).mean(axis=0, keepdims=True)))
-    beyond = (1 - _BROAD_NOISE * halved(variance) / (energy + 1e-20)).clip(0)
-    return doubled(smooth(doubled(broad * beyond, variance.shape)), change.shape)
+    beyond = (1 - _BROAD_NOISE * block_means(variance) / (energy + 1e-20)).clip(0)
+    return repeated(smooth(repeated(broad * beyond, variance.shape)), change.shape)
 
 
 def _is_clipped(values: Array, tones: Tones) -> bool:
@@ -119,30 +119,18 @@ def _unclip(mean: Array, tones: Tones, level: float, noise: Array) -> None:
 
     depths = np.linspace(0, 3, 16)
     lifts = np.exp(-(depths**2) / 2) / np.sqrt(2 * np.pi) - depths * special.ndtr(-depths)
-    soft, middle = smooth(halved(mean)), (tones.black + tones.white) / 2
+    soft, middle = smooth(block_means(mean)), (tones.black + tones.white) / 2
     depth = (tones.span / 2 - abs(soft - middle)) / level
     near = np.nonzero(depth < depths[-1])
     shift = np.zeros_like(soft)
     shift[near] = np.sign(soft[near] - middle) * np.interp(depth[near], depths + lifts, lifts)
-    mean += doubled(shift * (level * (1 - noise)), mean.shape)
+    mean += repeated(shift * (level * (1 - noise)), mean.shape)
     mean.clip(tones.black, tones.white, out=mean)
-
-
-def halved(planes: Array) -> Array:
-    """The means of 2 × 2 pixels."""
-    if planes.shape[1] % 2 or planes.shape[2] % 2:
-        planes = np.pad(planes, [(0, 0), *((0, side % 2) for side in planes.shape[1:])], "edge")
-    rows = planes[:, ::2] + planes[:, 1::2]
-    return np.asarray((rows[:, :, ::2] + rows[:, :, 1::2]) * np.float32(0.25))
-
-
-def doubled(planes: Array, shape: tuple[int, ...]) -> Array:
-    return planes.repeat(2, 2).repeat(2, 1)[:, : shape[1], : shape[2]]
 
 
 def _energies(change: Array, known: Array, smoothings: int) -> Array:
     """The local mean square of a difference, and of its coarse part."""
-    fine, coarse = halved(np.einsum("cij,cij->ij", change, change)[None]), smooth(halved(change))
+    fine, coarse = block_means(np.einsum("cij,cij->ij", change, change)[None]), smooth(block_means(change))
     both = np.concatenate([fine, np.einsum("cij,cij->ij", coarse, coarse)[None], known[None]])
     for _ in range(smoothings):
         both = smooth(both)

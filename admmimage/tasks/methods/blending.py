@@ -4,30 +4,40 @@ A network gives the share and the grey correction. It was trained on the mistake
 """
 
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...blind import extent_of
-from ...compute import Array, resized
-from ...estimate import filled
+from ...compute import Array
+from ...compute.compiled import resized
 from ...learned import blend
+from ...solvers import Solution
 from .model import Model
 
 _LONGEST = 24  # pixels: the network sees the rings of no longer a kernel, so the picture is reduced for it
+# Training imitated the judge's confidence, and the judge itself is more modest. Chosen on the development set.
+_TRUE_ERROR = 0.5
 
 
-def blended(values: Array, restored: Array, model: Model) -> tuple[Array, Array]:
-    """The picture, and the share of the restoration in each of its pixels."""
-    tones, shape, photo = model.tones, values.shape[1:], filled(values, refinements=12)
-    found = blend(grey_view(photo, model), grey_view(restored, model), model.relative_kernel_error)
-    share, correction = (x if x.shape[1:] == shape else resized(x, shape) for x in found)
-    share = share.clip(0, 1)
-    within_range = np.minimum(restored, tones.white) if model.ceiling <= tones.white else restored
-    return photo + share * (within_range + tones.span * correction - photo), share[0]
+@dataclass(eq=False, repr=False)
+class BlendedSolution(Solution):
+    """`share` is that of the restoration in the picture, on a grid that may be coarser."""
+
+    share: Array = field(kw_only=True)
+
+
+def blended(photo: Array, restored: Array, model: Model) -> tuple[Array, Array]:
+    """The picture and the share. All pictures are on [0, 1], and have no holes."""
+    error = _TRUE_ERROR * model.relative_kernel_error
+    found = blend(grey_view(photo, model), grey_view(restored, model), error)
+    share, correction = (x if x.shape[1:] == photo.shape[1:] else resized(x, photo.shape[1:]) for x in found)
+    within_range = np.minimum(restored, 1) if model.ceiling <= model.tones.white else restored
+    return photo + share.clip(0, 1) * (within_range + correction - photo), found[0][0]
 
 
 def grey_view(picture: Array, model: Model) -> Array:
     """What the network sees of it."""
-    factor = max(math.ceil(max(extent_of(model.psf)) / _LONGEST), 1 + model.is_oversampled)
-    grey = model.tones.shown(picture).clip(0, 1).mean(axis=0, keepdims=True)
+    factor = math.ceil(max(extent_of(model.psf)) / _LONGEST)
+    grey = picture.clip(0, 1).mean(axis=0, keepdims=True)
     return grey if factor == 1 else resized(grey, tuple(-(-side // factor) for side in grey.shape[1:]))

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ... import functions
-from ...compute import Array, resized
+from ...compute import Array
+from ...compute.compiled import repeated, resized
 from ...estimate.noise import recompressed
 from ...learned import Kind, Prior
-from .averaging import doubled
 from .model import Model
 
 FLIPS = (), (1, 2), (1,), (2,)
@@ -45,7 +45,7 @@ def denoised(image: Array, level: float, network: Prior, model: Model) -> Array:
         grey = image.mean(axis=0, keepdims=True)
         return image + (denoised(grey, level, network, model) - grey)
     grain, views = model.grain, model.views
-    relative = 1.0 if model.relative_noise is None else doubled(model.relative_noise, image.shape)
+    relative = 1.0 if model.relative_noise is None else repeated(model.relative_noise, image.shape)
     if not grain:
         clean, say = functions.denoised(image, level), float(np.interp(level, _FAINT_NOISE, (0, 1 - _DCT_SAY)))
         share = 1 - (1 - say) / np.maximum(relative, 1) ** 2 if np.ndim(relative) else say  # the DCT has one level

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...compute import Array, Shape
-from ...compute.compiled import smooth
+from ...compute.compiled import resampled, smooth, taps_at
 from ...estimate import filled, level_for_weight, weight_for_squares
 from .camera import KernelField
 from .model import Model
@@ -16,43 +16,24 @@ _LEFT = 0.5  # of the noise's level. That is exact for white noise, and did best
 
 
 def _lanczos(offsets: Array) -> Array:
-    taps = np.sinc(offsets) * np.sinc(offsets / _LOBES)
-    return (taps / taps.sum()).astype(np.float32)
+    return np.sinc(offsets) * np.sinc(offsets / _LOBES) * (abs(offsets) < _LOBES)
 
 
 def halved(values: Array) -> Array:
     """Every second pixel, after a filter. It is missing if the pixel was."""
     holes = np.isnan(values[:, ::2, ::2])
-    small = _decimated(filled(values), "reflect")
+    small = _decimated(filled(values))
     return np.where(holes, np.nan, small) if holes.any() else small
 
 
-def _decimated(planes: Array, mode: str) -> Array:
-    """Of the filter's even taps only the middle one is not 0, and the odd ones are those that `doubled` uses."""
-    for axis in (-2, -1):
-        odd = _between(np.take(planes, range(1, planes.shape[axis], 2), axis), axis, mode, before=1)
-        even = np.moveaxis(np.moveaxis(planes, axis, 0)[::2], 0, axis)
-        planes = (even + np.moveaxis(np.moveaxis(odd, axis, 0)[: even.shape[axis]], 0, axis)) / 2
-    return planes
-
-
-def _between(planes: Array, axis: int, mode: str, before: int = 0) -> Array:
-    """Interpolated halfway to the next pixel, from `before` pixels ahead of the first one."""
-    widths = [(0, 0)] * planes.ndim
-    widths[axis] = _LOBES - 1 + before, _LOBES
-    lines = np.moveaxis(np.pad(planes, widths, mode), axis, 0)  # type: ignore[call-overload]
-    count, taps = planes.shape[axis] + before, _lanczos(np.arange(2 * _LOBES) - _LOBES + 0.5)
-    total = np.zeros_like(lines[:count])
-    for first, tap in enumerate(taps[:_LOBES]):
-        total += tap * (lines[first:][:count] + lines[2 * _LOBES - 1 - first :][:count])
-    return np.moveaxis(total, 0, axis)
+def _decimated(planes: Array) -> Array:
+    taps = (taps_at(np.arange(0, n, 2), n, lambda d: _lanczos(d / 2), 2 * _LOBES, True) for n in planes.shape[1:])
+    return resampled(planes, *taps)
 
 
 def doubled(planes: Array, shape: Shape) -> Array:
-    for axis in (2, 1):
-        both = np.stack([planes, _between(planes, axis, "symmetric")], axis + 1)
-        planes = both.reshape(*planes.shape[:axis], -1, *planes.shape[axis + 1 :])
-    return planes[:, : shape[1], : shape[2]]
+    sides = zip(planes.shape[1:], shape[1:], strict=True)
+    return resampled(planes, *(taps_at(np.arange(count) / 2, n, _lanczos, _LOBES, True) for n, count in sides))
 
 
 def stray_detail(values: Array, small: Array, level: float) -> Array:
@@ -65,10 +46,11 @@ def stray_detail(values: Array, small: Array, level: float) -> Array:
 
 def _halved_kernels(kernels: Array) -> Array:
     """Their centres, at `shape // 2`, stay pixels."""
-    reaches = [2 * (side // 4 + 2) for side in kernels.shape[-2:]]
+    reaches = [2 * (side // 4 + 2 + _LOBES) for side in kernels.shape[-2:]]
     widths = [(reach - n // 2, reach - (n - 1) // 2) for reach, n in zip(reaches, kernels.shape[-2:], strict=True)]
-    small = _decimated(np.pad(kernels, [(0, 0)] * (kernels.ndim - 2) + widths), "constant")
-    return small / small.sum(axis=(-2, -1), keepdims=True)
+    small = _decimated(np.pad(kernels.reshape(-1, *kernels.shape[-2:]), [(0, 0), *widths]))
+    small = small[:, _LOBES:-_LOBES, _LOBES:-_LOBES]
+    return (small / small.sum(axis=(1, 2), keepdims=True)).reshape(*kernels.shape[:-2], *small.shape[1:])
 
 
 def at_half_size(model: Model, channels: int) -> Model:

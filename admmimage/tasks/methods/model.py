@@ -58,6 +58,7 @@ class Model:
     grain: CameraNoise | None = None  # if the noise is not white
     relative_noise: Array | None = None  # if frames were averaged: a factor on the level, at every second pixel
     views: int = 1  # mirror images over which a network's answer is averaged
+    is_large: bool = False  # so that networks in integers and a data step in closed form are worth their slight loss
     is_star_field: bool = False  # with the kernel, `solve_star_field` is the model; without, stars are spared
     star_width: float = 0.0  # in pixels, at half height
     is_piecewise_constant: bool = False
@@ -73,6 +74,10 @@ class Model:
     def noise_level(self) -> float:
         """At the mean light."""
         return math.sqrt(self.level**2 + self.gain * self.light)
+
+    @property
+    def has_network(self) -> bool:
+        return bool(self.priors and self.priors[0].network)
 
     @property
     def has_white_noise(self) -> bool:

@@ -18,8 +18,9 @@ from ...estimate import filled, level_for_weight
 from ...learned import Kind, Prior, load_prior
 from ...solvers import Residuals, Solution, Solver, ratio, run
 from ..inputs import Settings
+from .blending import BlendedSolution, blended
 from .classic_start import classic_fill, classic_restoration
-from .data_fit import DataFit
+from .data_fit import DataFit, OneStepFit
 from .denoising_step import FLIPS, averaged, denoised, mirrored
 from .engine import after_steps, check_takes_denoiser, showing
 from .lamps import cut_out_lamps
@@ -29,6 +30,7 @@ from .photons import Stabiliser
 _SPREAD_DECAY = 0.88  # from one step to the next, as in training
 _CLASSIC_BLEND = 0.25, 0.6  # under a given and a found streak. Its sliding DCT keeps real grain that the network drops
 _FEW_HOLES = 1e-3  # of the values: so few are left to the step that takes the noise
+_MOST_HOLES = 0.1  # of the values, for a data step in closed form
 _LEAST_LEVEL = 0.001  # that of rounding to 8 bits, and the least that the network has seen
 
 
@@ -108,7 +110,8 @@ class _Filling(_Unrolled):
 
 def solve_unrolled(values: Array, model: Model, settings: Settings) -> Solution:
     check_takes_denoiser(settings.solver)
-    network, tones = load_prior(model.priors[0].network), model.tones
+    is_quick = model.is_large and not (model.psf.size > 1 and model.is_textbook)
+    network, tones = load_prior(model.priors[0].network, is_quick), model.tones
     weight = 0.0 if model.fidelity == "exact" else model.weights[0] / model.curvature
     photo, restored = tones.shown(values), tones.from_shown
     if model.psf.size > 1:
@@ -130,15 +133,24 @@ def _deblurred(
 ) -> Solution:
     frame, tones, schedule = model.frame(photo.shape), model.tones, model.schedule
     white = (model.white - tones.black) / tones.span
-    lamps = None
-    if math.isfinite(white):
-        grey = model.frame((1, *photo.shape[1:]))
-        photo, lamps = cut_out_lamps(photo, model.blur(grey), grey, tones.gamma, max(model.kernel_shape) // 2)
-    data = DataFit(photo, model.blur(frame), frame, tones.gamma, level, white, settings.solver, schedule.effort)
+    photo, lamps = cut_out_lamps(photo, model) if math.isfinite(white) else (photo, None)
+    has_few_holes = np.isnan(photo).mean() < _MOST_HOLES
+    is_plain = start is None and not model.field and model.boundary == "open" and settings.solver == "admm"
+    fit = OneStepFit if model.is_large and is_plain and has_few_holes else DataFit
+    data = fit(photo, model.blur(frame), frame, tones.gamma, level, white, settings.solver, schedule.effort)
 
-    def restored(x: Array) -> Array:
-        if start is not None and keeps_fine_detail(model.psf):
-            x = x + _CLASSIC_BLEND[bool(model.relative_kernel_error)] * (start - x)
+    def with_start(x: Array) -> Array:
+        if start is None or not keeps_fine_detail(model.psf):
+            return x
+        return x + _CLASSIC_BLEND[bool(model.relative_kernel_error)] * (start - x)
+
+    def with_lamps(x: Array) -> Array:
         return tones.from_shown(x if lamps is None else to_stored(to_light(x, tones.gamma) + lamps, tones.gamma))
 
-    return _Deblurring(data, start, network, level, schedule.spread).solution(schedule.steps, settings, restored)
+    solver = _Deblurring(data, start, network, level, schedule.spread)
+    solution = solver.solution(schedule.steps, showing(settings, with_lamps), with_start)
+    if not model.is_blended:
+        return replace(solution, x=with_lamps(solution.x))
+    # Without the lamps: the network takes so great a change as theirs for ringing.
+    x, share = blended(data.filled if has_few_holes else filled(photo, refinements=12), solution.x, model)
+    return BlendedSolution(**vars(replace(solution, x=with_lamps(x))), share=share)

@@ -11,6 +11,7 @@ from ..inputs import Settings
 from ..methods import Model, Schedule
 from ..outputs import Choice
 
+_LARGE = 1_000_000  # pixels
 _FEW_HOLES = 0.01  # of the values
 _PIXELS_FOR_VIEWS = 1_100_000  # a smaller picture is denoised in up to four mirror images, in the time that this takes
 # The loops that training/iterates.py teaches: their steps, and how far a data step may stray from the last estimate.
@@ -31,7 +32,7 @@ _REASONS = {
 def with_method(model: Model, values: Array, shape: Shape, settings: Settings, is_large_photo: bool) -> Model:
     prior, views = model.priors[0], min(max(_PIXELS_FOR_VIEWS // math.prod(shape), 1), 4)
     halves = is_large_photo and _may_be_halved(model, values, settings) and is_oversampled(values)
-    model = replace(model, views=views, is_oversampled=halves)
+    model = replace(model, views=views, is_oversampled=halves, is_large=math.prod(shape) > _LARGE)
     if prior.network and not prior.is_foreign:
         return replace(model, method="unrolled", schedule=_schedule(model))
     if model.is_star_field and model.psf.size > 1:

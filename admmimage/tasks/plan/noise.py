@@ -7,10 +7,11 @@ import numpy as np
 
 from ...blind import coloured_noise_level, ends_flat, is_white
 from ...compute import Array, thinned
+from ...compute.compiled import block_means
 from ...estimate import busiest_crops, grey_planes
 from ...estimate.noise import CameraNoise, grainy_noise_level, photon_noise, white_noise_level
 from ..inputs import Settings, Units
-from ..methods import Model, halved
+from ..methods import Model
 from ..outputs import Choice, as_given
 from .impulses import Cleaning
 
@@ -34,7 +35,7 @@ def with_noise(
     psf, is_counts = model.psf, settings.noise == "poisson"
     dark = (settings.offset - units.zero) / units.span if is_counts or settings.offset else 0.0
     light = max(float(np.nanmean(thinned(values))) - dark, 1e-6) if is_counts or psf.size == 1 else 1.0
-    has_network = bool(model.priors and model.priors[0].network)
+    has_network = model.has_network
     gain = level = 0.0
     if settings.noise_level is not None and settings.noise is not None:
         level = settings.noise_level / units.span
@@ -88,7 +89,7 @@ def _is_grey(values: Array, level: float) -> bool:
     """Whether the three colours share one noise, as in a video's brightness or a tinted print."""
     if values.ndim != 3 or len(values) != 3 or min(values.shape[1:]) < 64:
         return False
-    red, green, blue = 4 * halved(halved(busiest_crops(values, 768, 1)[0]))  # JPEG has removed finer colour noise
+    red, green, blue = 4 * block_means(busiest_crops(values, 768, 1)[0], 4)  # JPEG has removed finer colour noise
     colours = np.array([(red - blue) / 2**0.5, (red + blue - 2 * green) / 6**0.5])
     finest = np.diff(np.diff(colours, axis=1), axis=2) / 2
     return bool(np.nanmedian(abs(finest)) / 0.6745 < _GREY * level) if not np.isnan(finest).all() else False

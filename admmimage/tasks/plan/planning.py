@@ -139,7 +139,7 @@ def plan_for(subject: Subject, layout: Layout) -> Planned:
     stars = find_stars(sample, settings, is_photo)
     star_field = choose_star_field(stars, settings, len(shape))
     model = _unblurred_model(units, settings, is_photo)
-    is_camera = is_photo and bool(model.priors and model.priors[0].network) and settings.weight is None
+    is_camera = is_photo and model.has_network and settings.weight is None
     blur, tidied = known_blur(settings, shape, stars)
     is_bilevel_page = is_bilevel(sample)
     if wants_no_model(settings) and (is_bilevel_page or (sample.ndim == 3 and is_dither(sample, units.stretch))):

@@ -11,7 +11,7 @@ import numpy as np
 from ...compute import Array, thread_count, thread_limit
 from ...solvers import History, State
 from ..inputs import Tile, Window, converted, pin_depths
-from ..methods import blended, solve_piece
+from ..methods import BlendedSolution, solve_piece
 from ..plan import Plan
 
 MAP_STEP = 8  # pixels
@@ -85,11 +85,8 @@ class Recipe:
             scene = values if overlay is None else np.where(overlay, np.nan, values)
         settings = replace(self.plan.settings, callback=self._callback(values.shape, place))
         solution = solve_piece(scene, model, settings, units)
-        x, kept = solution.x, None
-        if model.is_blended:
-            x, share = blended(scene, x, model)
-            kept = 1 - share[tile.kept][tuple(slice(-part.start % MAP_STEP, None, MAP_STEP) for part in tile.core)]
-        x, is_cleaned, holes = x[core], values is not given, np.isnan(given[core])
+        kept = 1 - _on_map(solution.share, tile) if isinstance(solution, BlendedSolution) else None
+        x, is_cleaned, holes = solution.x[core], values is not given, np.isnan(given[core])
         unseen = values[core] != given[core] if is_cleaned else holes  # NaN differs from everything
         restored = converted(units.from_model(x), self.dtype)
         infinite = 0
@@ -141,6 +138,17 @@ class Recipe:
             return callback(replace(state, iteration=next(counter), tile=place, running_solver=view))
 
         return shown
+
+
+def _on_map(plane: Array, tile: Tile) -> Array:
+    """At every `MAP_STEP`th pixel of the picture within the core. The plane covers the window, at any size."""
+    lines = (
+        (np.arange(core.start + -core.start % MAP_STEP, core.stop, MAP_STEP) - part.start)
+        * n
+        // (part.stop - part.start)
+        for core, part, n in zip(tile.core, tile.window, plane.shape, strict=True)
+    )
+    return plane[np.ix_(*lines)]
 
 
 def with_light(image: Any, facts: Sequence[Facts], plan: Plan) -> Any:

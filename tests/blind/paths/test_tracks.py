@@ -30,8 +30,8 @@ def hook(roll):
 
 def test_the_gradient_is_that_of_the_misfit():
     misfit, track = Misfit(spectra_under(hook(6)), 0.1), 0.7 * hook(3)
-    slopes = optimize.approx_fprime(track.ravel(), lambda flat: misfit(flat.reshape(-1, 3))[0], 0.03)
-    assert np.linalg.norm(misfit(track)[1].ravel() - slopes) < 0.15 * np.linalg.norm(slopes)
+    slopes = optimize.approx_fprime(track.ravel(), lambda flat: misfit(flat.reshape(1, -1, 3))[0][0], 0.03)
+    assert np.linalg.norm(misfit(track[None])[1].ravel() - slopes) < 0.15 * np.linalg.norm(slopes)
 
 
 @pytest.mark.parametrize("roll", [0, 7])
