@@ -9,7 +9,7 @@ from pathlib import Path
 from photos import CAMERA, LOSSLESS, photos_in
 
 HERE = Path(__file__).parent
-STEPS = {"prior": 25500, "critic": 8750, "judge": 1500, "blender": 6000, "dust": 87000}  # the judge's are shots
+STEPS = {"prior": 25500, "critic": 8750, "judge": 1500, "blender": 6000, "dust": 108000}  # the judge's are shots
 OPTIONS = {"prior": ["--plain-steps", "900"], "blender": ["--rate", "0.7"], "dust": ["--rate", "1.5"]}
 
 

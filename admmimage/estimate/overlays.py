@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..compute import Array, to_light
+from ..operators import Blur
 
 _LEAST_STEP = 0.15  # of white, from one pixel to the next
 _LEEWAY = 1.3  # on the steepest edge that the kernel can leave
@@ -85,7 +86,7 @@ def _is_in_a_corner(box: tuple[slice, ...], shape: tuple[int, ...]) -> bool:
 
 def _is_a_lamp(image: Array, box: tuple[slice, ...], edges: Array, psf: Array) -> bool:
     """Light beyond white leaves steep edges too, but what it lights has room for the kernel's whole shape."""
-    from scipy import ndimage, signal
+    from scipy import ndimage
 
     reach = max(psf.shape)
     around = tuple(slice(max(part.start - reach, 0), part.stop + reach) for part in box)
@@ -94,8 +95,9 @@ def _is_a_lamp(image: Array, box: tuple[slice, ...], edges: Array, psf: Array) -
     )
     brightness = np.nan_to_num(image[(slice(None), *around)]).max(axis=0)
     lit = (brightness > 0.97) | (ndimage.white_tophat(brightness, 11) > _LEAST_STEP)
-    lamps = signal.fftconvolve(lit, psf[::-1, ::-1], "same") > 0.85
-    glare = ndimage.maximum_filter(signal.fftconvolve(lamps, psf > 0.02 * psf.max(), "same") > 0.5, 5)
+    lamps = Blur(psf, lit.shape, None, "reflect").T(lit.astype(np.float32)) > 0.85
+    spread = Blur(1.0 * (psf > 0.02 * psf.max()), lit.shape, None, "reflect")
+    glare = ndimage.maximum_filter(spread(lamps.astype(np.float32)) > 0.5, 5)
     return bool(glare[inner][edges].mean() > 0.6)
 
 

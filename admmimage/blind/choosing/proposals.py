@@ -44,6 +44,8 @@ class Proposals:
         # Where a large photo's pixels are finer than its lens draws, no edge is sharp enough to search by.
         self._finest = 0.5 if overview.scale < 1 and is_oversampled(pyramid.at(1.0, _SPECTRUM_AREA).photo[None]) else 1
         self.lamps = find_lamps(overview, self.gammas[0], 2 * Search(pyramid, 1).largest_reach(overview.scale))
+        if self.lamps and self.lamps.glaring and not gamma:  # only light that was blurred before it clipped draws them
+            self.gammas, self._gamma = (CAMERA_GAMMA,), CAMERA_GAMMA
         # Streaks ring in a trial, and would be taken for sharp lines by the search.
         self.pyramid = pyramid.without(self.lamps.places) if self.lamps and self.lamps.glaring else pyramid
         self.search = self.searching(self._gamma)
@@ -202,7 +204,11 @@ class Proposals:
         return [Candidate("shake", self.searching(1).completed(candidate.path), 1.0, source="cartoons")]
 
     def grown(self, candidate: Candidate) -> Candidate:
-        """A long path goes on gaining from its likelihood, by a pixel at each end in each round."""
+        """A path in print, or a long one, goes on gaining, by a pixel at each end in each round."""
+        if candidate.source == "ink":
+            search = self.searching(self.gammas[0], self.ink)
+            longer = search.polished(candidate.path, search.scale_for(candidate.path), _INKING)
+            return replace(candidate, path=longer, gamma=search.gamma)
         if candidate.source not in ("likelihood", "cartoons") or candidate.path.length < _LONG:
             return candidate
         search = self.searching(candidate.gamma)

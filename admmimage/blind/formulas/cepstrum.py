@@ -13,6 +13,7 @@ _SMALLEST_SIDE, _SMALLEST_RADIUS, _SHORTEST_STREAK = 6, 3.0, 4.0  # smaller ones
 _STREAK_STANDS_OUT = 2.0  # times the deepest trough in another direction
 _DEEP = 0.07  # no trough was so deep in the development photos, sharp or under a Gaussian
 _UNEVEN = 1.5
+_TAPERED = 0.3  # of each side, as in Tukey's window
 _LISTED, _RADIUS_STEP = 2, 0.25
 _DIRECTIONS = np.linspace(0, np.pi, 64, endpoint=False)
 _RING_FALLS_SHORT = 0.25  # pixels, of a disk's radius, on the development photos
@@ -70,9 +71,9 @@ def is_made_of_blocks(plane: Array, side: int) -> bool:
 def _cepstrum(plane: Array, level: float) -> Array:
     """The spectrum is taken of the Laplacian, lest the low frequencies leak into the zeros."""
     from scipy import fft, ndimage
-    from scipy.signal.windows import tukey
 
-    window = np.outer(*(tukey(side - 2, 0.3) for side in plane.shape))
+    inwards = (1 - abs(np.linspace(-1, 1, side - 2)) for side in plane.shape)
+    window = np.outer(*(np.sin(np.pi / 2 * np.minimum(depth / _TAPERED, 1)) ** 2 for depth in inwards))
     power = abs(fft.fft2(ndimage.laplace(plane)[1:-1, 1:-1] * window, plane.shape)) ** 2 / np.square(window).sum()
     laplacian = np.add.outer(*(4 * np.sin(np.pi * fft.fftfreq(side)) ** 2 for side in plane.shape))
     power /= np.where(laplacian > 0, laplacian, 1) ** 2
