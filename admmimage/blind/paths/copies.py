@@ -16,6 +16,7 @@ Window = tuple[slice, ...]
 
 _WHITE = 0.985  # a value above this may have been clipped
 _OVERVIEW_AREA, _STRIP_AREA, _MOST_READ = 1_600_000, 1_000_000, 8000  # pixels, pixels, and pixels a side
+_FINE = 7  # pixels
 _WIDE_HOLE = 9  # pixels: impulses leave none so wide
 _LUMA = np.array([0.3, 0.55, 0.15], np.float32)
 
@@ -57,7 +58,7 @@ class Copy:
         )
 
     def busiest(self, area: float) -> Window:
-        """The part of about that many pixels with the most edges in both directions."""
+        """The part of about that many pixels with the most fine detail in both directions. Strong edges may be soft."""
         from scipy import ndimage
 
         shape, step = np.array(self.photo.shape), 4
@@ -65,8 +66,12 @@ class Copy:
             return tuple(slice(0, side) for side in self.photo.shape)
         short = min(shape.min(), math.isqrt(int(area)))
         sides = np.where(np.arange(2) == shape.argmin(), short, int(area) // short)
-        coarse = ndimage.uniform_filter(self.photo, step)[::step, ::step]
-        slopes = abs(np.array(np.gradient(coarse))) ** 1.5 * self.trusted[::step, ::step]
+        detail = np.pad(ndimage.uniform_filter(self.photo - ndimage.uniform_filter(self.photo, _FINE), 2), 1, "edge")
+        down, right = (
+            (detail[2::step, 1:-1:step] - detail[:-2:step, 1:-1:step]),
+            (detail[1:-1:step, 2::step] - detail[1:-1:step, :-2:step]),
+        )
+        slopes = abs(np.array([down, right])) * self.trusted[::step, ::step]
         edges = ndimage.uniform_filter(slopes, (1, *np.maximum(sides // step, 1)), mode="constant").min(axis=0)
         corner = (step * np.array(np.unravel_index(edges.argmax(), edges.shape)) - sides // 2).clip(0, shape - sides)
         return tuple(map(slice, corner.tolist(), (corner + sides).tolist()))

@@ -59,6 +59,7 @@ class VaryingBlur(Operator):
             (np.diff(a) <= 0).any() for a in positions
         ):
             raise ValueError(f"nodes must be {counts[0]} rising rows and {counts[1]} rising columns")
+        self.nodes = positions
         self._patchwork = Patchwork(grid.spatial, positions, tuple(side // 2 for side in self.kernels.shape[2:]))
         self._spectra: dict[np.dtype[Any], Array] = {}
 

@@ -1,16 +1,14 @@
 """The data term of a blurred photo, and the step on it that a network takes turns with."""
 
 import math
-from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from ...compute import Array, to_light, to_stored, transfer_function
-from ...compute.compiled import smooth
+from ...compute import Array, to_light, to_stored
 from ...estimate import filled
 from ...functions import Function, Problem, SquaredL2
-from ...operators import Blur, FourierFilter, Frame, Gradient, Grid, Operator, VaryingBlur
+from ...operators import Frame, Gradient, Operator, VaryingBlur
 from .engine import run
 
 _NEARLY_WHITE = 0.95  # a network answers no more than white, so above this the light that the data gave is kept
@@ -20,7 +18,6 @@ _TRAINED_RANGE = -0.5, 1.5
 # The best of a search on 256² photos. A weak pull, as at low noise, wants a smaller penalty and more iterations.
 _PENALTY, _RELAXATION, _ITERATIONS, _ITERATIONS_WITH_HOLES = 0.4, 1.6, 6, 10
 _WEAK_PULL = 0.01
-_FILLING_PASSES, _OVERSHOOT = (0, 2), 1.8
 
 
 class DataFit:
@@ -85,41 +82,3 @@ class DataFit:
         if light.max() <= _LAMP:
             return light, self._data
         return light, np.where(self._blur((light - _LAMP).clip(0)) > _GLARE * self._level, np.nan, self._data)
-
-
-class OneStepFit(DataFit):
-    """The same step under one periodic blur, as a Wiener filter on what v leaves unexplained:
-
-        x = v + (KᵀK + 1 / step)⁻¹ Kᵀ r,    r = M(b − Kv)
-
-    That is exact if M drops nothing. Where it drops data, r should be K(x − v), which a few passes fill in.
-    """
-
-    def fitted(self, light: Array, v: Array | None, step: float) -> Array:
-        K, filtered = self._transfer, self._filter.apply
-        gain = K.real**2 + K.imag**2
-        if v is None:
-            down, right = (np.sin(np.pi * f).astype(light.dtype) for f in self._grid.frequencies())
-            inverse = 1 / (gain + (4 / step) * (down**2 + right**2))
-            light, data = smooth(light), self._data
-        else:
-            (light, data), inverse = self._pulled_to(light, v), 1 / (gain + 1 / step)
-        residual = data - filtered(light, K)
-        unseen = np.flatnonzero(np.isnan(data) | ((data >= self._saturation[1]) & (residual < 0)))
-        flat = residual.reshape(-1)
-        flat[unseen] = 0
-        for _ in range(_FILLING_PASSES[v is None]):
-            flat[unseen] += _OVERSHOOT * (filtered(residual, gain * inverse).reshape(-1)[unseen] - flat[unseen])
-        return light + filtered(residual, K.conj() * inverse)
-
-    @cached_property
-    def _transfer(self) -> Array:
-        return transfer_function(cast(Blur, self._blur).psf.astype(self._data.dtype), self._grid.spatial)
-
-    @cached_property
-    def _grid(self) -> Grid:
-        return Grid(self._frame.shape, 0)
-
-    @cached_property
-    def _filter(self) -> FourierFilter:
-        return FourierFilter(self._grid, self._data.dtype)

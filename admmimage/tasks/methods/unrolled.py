@@ -20,11 +20,12 @@ from ...solvers import Residuals, Solution, Solver, ratio, run
 from ..inputs import Settings
 from .blending import BlendedSolution, blended
 from .classic_start import classic_fill, classic_restoration
-from .data_fit import DataFit, OneStepFit
+from .data_fit import DataFit
 from .denoising_step import FLIPS, averaged, denoised, mirrored
 from .engine import after_steps, check_takes_denoiser, showing
 from .lamps import cut_out_lamps
 from .model import Model
+from .one_step_fit import OneStepFit
 from .photons import Stabiliser
 
 _SPREAD_DECAY = 0.88  # from one step to the next, as in training
@@ -135,7 +136,7 @@ def _deblurred(
     white = (model.white - tones.black) / tones.span
     photo, lamps = cut_out_lamps(photo, model) if math.isfinite(white) else (photo, None)
     has_few_holes = np.isnan(photo).mean() < _MOST_HOLES
-    is_plain = start is None and not model.field and model.boundary == "open" and settings.solver == "admm"
+    is_plain = start is None and model.boundary == "open" and settings.solver == "admm"
     fit = OneStepFit if model.is_large and is_plain and has_few_holes else DataFit
     data = fit(photo, model.blur(frame), frame, tones.gamma, level, white, settings.solver, schedule.effort)
 
