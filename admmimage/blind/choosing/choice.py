@@ -93,21 +93,27 @@ def search_kernels(scorer: KernelScorer, family: str | None, is_camera: bool) ->
         if scorer.forecast(best).gain < enough and not is_round:
             best = scorer.best([best, *(candidate for found in run_all(sources) for candidate in found)])
         advance(done / (len(slower) + 1))
-    return _refined(scorer, best) if family or scorer.forecast(best).chance > _HOPELESS else best
+    return _refined(scorer, best, free[0]) if family or scorer.forecast(best).chance > _HOPELESS else best
 
 
-def _refined(scorer: KernelScorer, candidate: Candidate) -> Candidate:
-    """Its fits differ little, so they meet at one scale."""
+def _refined(scorer: KernelScorer, candidate: Candidate, rival: Candidate | None = None) -> Candidate:
+    """Its fits differ little, so they meet at one scale. A `rival` that was nearly as good is fitted again too."""
     proposals, scale = scorer.proposals, scorer.proposals.search.scale_to_judge(candidate.path)
-    best = scorer.best([candidate, *proposals.finished(candidate)], scale)
+    fits = [candidate, *proposals.finished(candidate)]
+    if rival and rival is not candidate and _is_nearly_as_good(scorer, rival, candidate, scale):
+        fits += [rival, *proposals.finished(rival, (rival.gamma,))]
+    best = scorer.best(fits, scale)
     if (turned := scorer.best([best, *proposals.turned(best)], scale)) is not best:
         best = scorer.best([turned, *proposals.finished(turned)], scale)
     if scorer.forecast(best, scale).gain > _SETTLED:
         best = scorer.best([best, *proposals.completed(best)], scale)
     # The judge sees only the place that the path was fitted to, and so favours that path.
     pooled = proposals.by_place(best) if scorer.forecast(best, scale).chance > _HOPELESS else best
-    is_as_good = scorer.forecast(pooled, scale).gain > scorer.forecast(best, scale).gain - 2 * MARGIN
-    return pooled if is_as_good or pooled.field is not None else best
+    return pooled if pooled.field is not None or _is_nearly_as_good(scorer, pooled, best, scale, 2) else best
+
+
+def _is_nearly_as_good(scorer: KernelScorer, one: Candidate, other: Candidate, scale: float, margins: int = 1) -> bool:
+    return scorer.forecast(one, scale).gain > scorer.forecast(other, scale).gain - margins * MARGIN
 
 
 def _is_plainly_sharp(proposals: Proposals) -> bool:

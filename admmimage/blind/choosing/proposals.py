@@ -167,8 +167,8 @@ class Proposals:
         path, field = refined_by_place(self.searching(candidate.gamma), candidate.path, candidate.source != "edges")
         return candidate if path is candidate.path else replace(candidate, path=path, field=field)
 
-    def finished(self, candidate: Candidate) -> list[Candidate]:
-        """Under each gamma. A path that was fitted to the scene is fitted again, and in print to its ink too."""
+    def finished(self, candidate: Candidate, gammas: tuple[float, ...] = ()) -> list[Candidate]:
+        """Under each gamma, or these. A path that was fitted to the scene is fitted again, and in print to its ink too."""
         if candidate.family == "gaussian":  # it has no gaps to show a gamma
             return []
         if candidate.source in ("", "lamps"):
@@ -187,8 +187,8 @@ class Proposals:
 
         # In the reduced copy of a large photo, edges do as well, and sooner.
         is_reduced = scale < 1 and self.pyramid.overview.scale < 1 and self.search.scale_to_judge(path) >= scale
-        fits = (partial(by_edges if is_reduced else by_likelihood, gamma) for gamma in self.gammas)
-        return run_all([*fits, *[by_ink] * abs(self.ink)])
+        fits = (partial(by_edges if is_reduced else by_likelihood, gamma) for gamma in gammas or self.gammas)
+        return run_all([*fits, *[by_ink] * bool(self.ink and not gammas)])
 
     def turned(self, candidate: Candidate) -> list[Candidate]:
         """By half a turn, which leaves its power spectrum as it is. A fit to fine texture may end in either."""

@@ -11,9 +11,11 @@ from .model import Model, solve_model
 from .plug_and_play import filled_and_denoised, solve_plug_and_play
 
 
-def classic_fill(photo: Array, level: float, boundary: str = "open") -> Array:
+def classic_fill(photo: Array, level: float, boundary: str = "open", steps: int | None = None) -> Array:
     """The sliding DCT's answer, for NaN in a photo with white noise of this `level`."""
-    return filled_and_denoised(photo, level, contrast(photo) or 1.0, boundary, Settings("inpaint"), None).x
+    return filled_and_denoised(
+        photo, level, contrast(photo) or 1.0, boundary, Settings("inpaint", max_iter=steps), None
+    ).x
 
 
 def classic_restoration(values: Array, model: Model, weight: float, settings: Settings) -> Array:

@@ -19,17 +19,20 @@ from .engine import run
 
 _MAX_ITER = 500
 _SURE = 0.05  # a relative error of the kernel, above which the classic model rings
+_SURE_IN_A_CAMERA = 0.02  # with less, blending gained on none of the simulated shots in linear light
 
 
 @dataclass(frozen=True)
 class Schedule:
     """For deblurring by the method "unrolled": its `steps`, how far the first may stray from the last estimate, a
-    factor on each one's iterations, and whether they start from the classic prior's answer."""
+    factor on each one's iterations, and whether they start from the classic prior's answer. Filling starts from that
+    answer too, in so many `filling_steps` at most."""
 
     steps: int = 0
     spread: float = 0.0
     effort: float = 1.0
     starts_classic: bool = False
+    filling_steps: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +100,8 @@ class Model:
     @property
     def is_blended(self) -> bool:
         """Whether the photo is kept where the kernel proves wrong. Under a sure kernel that would cost up to 1 dB."""
-        return (
-            self.method == "unrolled" and self.relative_kernel_error > 0 and (bool(self.grain) or not self.is_textbook)
-        )
+        is_trusted = self.is_textbook and (not self.grain or self.relative_kernel_error < _SURE_IN_A_CAMERA)
+        return self.method == "unrolled" and self.relative_kernel_error > 0 and not is_trusted
 
     @property
     def is_textbook(self) -> bool:

@@ -98,7 +98,8 @@ class _Filling(_Unrolled):
         share = self._holes.mean()
         self._fills = bool(share > (_FEW_HOLES if level > 0 else 0))
         self.steps = 1 + (self._fills and level > 0 and (model.grain is not None or share < 0.05))
-        super().__init__(classic_fill(photo, level, model.boundary) if self._fills else filled(photo))
+        steps = model.schedule.filling_steps
+        super().__init__(classic_fill(photo, level, model.boundary, steps) if self._fills else filled(photo))
 
     def fit_data(self) -> Array:
         return np.where(self._holes, self.x, self._photo)
