@@ -77,7 +77,8 @@ class RealFFT:
     with a serial plan each, because FFTW's own threads fight other pools and hang after a fork.
     """
 
-    def __init__(self, real: Array, spectrum: Array) -> None:
+    def __init__(self, real: Array, spectrum: Array, patience: float = 1) -> None:
+        """`patience` is a factor on the time after which plans are measured."""
         if not real.flags.c_contiguous:
             raise ValueError("a planned FFT needs a contiguous array")
         rows = real.reshape(-1, real.shape[-1])
@@ -88,7 +89,7 @@ class RealFFT:
         column_jobs = [(spectrum[..., a:b], axes) for a, b in self.columns] if axes else []
 
         self._key = (real.shape, real.dtype, len(row_jobs))
-        self._measure = _seconds_spent[self._key] > _SECONDS_BEFORE_MEASURING
+        self._measure = _seconds_spent[self._key] > patience * _SECONDS_BEFORE_MEASURING
         self._jobs = row_jobs, column_jobs
 
     @cached_property

@@ -7,6 +7,7 @@ from numpy.typing import DTypeLike
 
 from .. import checks
 from ..blind import FAMILIES, BlurEstimate
+from ..compute import serial_blas
 from ..operators import ChannelAxis
 from ..solvers import Callback
 from .inputs import STARS, Interval, Settings
@@ -121,6 +122,7 @@ def deblur(
     return restore(image, mask, settings)
 
 
+@serial_blas()
 def estimate_psf(
     image: Any,
     family: str | None = None,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..blind import BlurEstimate
-from ..compute import CAMERA_GAMMA, Array, precision, stage
+from ..compute import CAMERA_GAMMA, Array, precision, serial_blas, stage
 from ..warning_types import warn
 from .assembly import Assembly
 from .burst import Burst, averaged, fused, is_shaken, shots_of
@@ -63,6 +63,7 @@ def merge(
     )
 
 
+@serial_blas()
 def merged_shots(frames: Any, reference: Any, settings: Settings, max_pixels: int = 10**9) -> Restoration:
     stage("aligning")
     burst = Burst.of(*shots_of(frames, reference, max_pixels))

@@ -168,7 +168,7 @@ class Proposals:
         return candidate if path is candidate.path else replace(candidate, path=path, field=field)
 
     def finished(self, candidate: Candidate, gammas: tuple[float, ...] = ()) -> list[Candidate]:
-        """Under each gamma, or these. A path that was fitted to the scene is fitted again, and in print to its ink too."""
+        """Under each gamma, or these. A path that was fitted to the scene is fitted again, in print to its ink too."""
         if candidate.family == "gaussian":  # it has no gaps to show a gamma
             return []
         if candidate.source in ("", "lamps"):

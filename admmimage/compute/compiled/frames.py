@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..jit import ONE, ZERO, kernel
+from ..jit import HALF, ONE, ZERO, kernel
 
-_CLIPPED_SAY = np.float32(1e-3)
+_CLIPPED_SAY, _STEEP = np.float32(1e-3), np.float32(2.5)
 
 
 @kernel
@@ -69,27 +69,61 @@ def cubic_weights(t: float, weights: Array) -> None:
 
 @kernel
 def warp_rows(image: Array, view: Array, out: Array, first: int, last: int) -> None:
-    """By cubic interpolation, with NaN outside the image."""
+    """By cubic interpolation, with NaN outside the image.
+
+    A row is cut into runs whose sources lie side by side, since only those can be worked on with vectors."""
     height, width, channels = image.shape
-    along_y, along_x = np.empty(4, np.float32), np.empty(4, np.float32)
+    count, sources = out.shape[1], image.reshape(height, -1)
+    downs, rights = np.empty(count), np.empty(count)
+    along_y, along_x = np.empty((4, count * channels), np.float32), np.empty((4, count * channels), np.float32)
+    parts = np.empty((2, count * channels), np.float32)
     for y in range(first, last):
-        for x in range(out.shape[1]):
-            down, right = place_in(view, y, x)
-            if not (-0.5 <= down <= height - 0.5 and -0.5 <= right <= width - 0.5):
+        result = out[y].reshape(-1)
+        result.fill(0)
+        for x in range(count):
+            downs[x], rights[x] = place_in(view, y, x)
+        for c in range(channels):
+            for x in range(count):
+                parts[0, x * channels + c] = downs[x] - np.floor(downs[x])
+                parts[1, x * channels + c] = rights[x] - np.floor(rights[x])
+        _cubic_rows(parts[0], along_y)
+        _cubic_rows(parts[1], along_x)
+        x = 0
+        while x < count:
+            start, x = x, x + 1
+            if not (-0.5 <= downs[start] <= height - 0.5 and -0.5 <= rights[start] <= width - 0.5):
                 for c in range(channels):
-                    out[y, x, c] = np.nan
+                    result[start * channels + c] = np.nan
                 continue
-            top, left = math.floor(down), math.floor(right)
-            cubic_weights(down - top, along_y)
-            cubic_weights(right - left, along_x)
-            a, b, d, e = max(left - 1, 0), max(left, 0), min(left + 1, width - 1), min(left + 2, width - 1)
-            for c in range(channels):
-                total = ZERO
-                for k in range(4):
-                    i = min(max(top + k - 1, 0), height - 1)
-                    near = along_x[1] * image[i, b, c] + along_x[2] * image[i, d, c]
-                    total += along_y[k] * (near + along_x[0] * image[i, a, c] + along_x[3] * image[i, e, c])
-                out[y, x, c] = total
+            top, left = math.floor(downs[start]), math.floor(rights[start])
+            end = min(count, start + width - 2 - left) if left > 0 and 0 <= top < height - 1 else x
+            while x < end and top <= downs[x] < top + 1 and 0 <= rights[x] - (left + x - start) < 1:
+                x += 1
+            for k in range(4):
+                source = sources[min(max(top + k - 1, 0), height - 1)]
+                _add_run(source, left, width, channels, along_x, along_y[k], result, start * channels, x * channels)
+
+
+@kernel
+def _cubic_rows(parts: Array, weights: Array) -> None:
+    """`cubic_weights` of each."""
+    for i in range(len(parts)):
+        t = parts[i]
+        a, e, b = -HALF * t * (ONE - t) * (ONE - t), -HALF * t * t * (ONE - t), ONE + t * t * (t + HALF * t - _STEEP)
+        weights[0, i], weights[1, i], weights[2, i], weights[3, i] = a, b, ONE - a - b - e, e
+
+
+@kernel
+def _add_run(
+    source: Array, left: int, width: int, channels: int, across: Array, down: Array, result: Array, start: int, end: int
+) -> None:
+    """Indices are unsigned, so that the loop is vectorised."""
+    a, b = np.uint64(max(left - 1, 0) * channels), np.uint64(max(left, 0) * channels)
+    d, e = np.uint64(min(left + 1, width - 1) * channels), np.uint64(min(left + 2, width - 1) * channels)
+    for step in range(end - start):
+        j, i = np.uint64(step), np.uint64(start + step)
+        near = across[1, i] * source[b + j] + across[2, i] * source[d + j]
+        result[i] += down[i] * (near + across[0, i] * source[a + j] + across[3, i] * source[e + j])
 
 
 @kernel

@@ -35,7 +35,7 @@ def warped(image: Array, view: Array, shape: Shape | None = None) -> Array:
     if not view.size:
         return image
     out = np.empty((*(shape or image.shape)[:2], image.shape[2]), np.float32)
-    over_slabs(warp_rows, len(out), 16 * out.size, image, view, out)
+    over_slabs(warp_rows, len(out), 16 * out.size, np.ascontiguousarray(image), view, out)
     return out
 
 

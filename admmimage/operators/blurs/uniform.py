@@ -17,6 +17,8 @@ from ..in_place import InPlaceOperator
 from ..mirroring import Mirror, cosine_spectrum
 from ..structure import Circulant, Cosine, Diagonal
 
+_PATIENCE = 50  # a filter is used less often than a solver's transforms
+
 
 class Blur(InPlaceOperator):
     """Convolution, (Kx)[p] = Σ_q psf[q] · x[p − q + centre], of each channel.
@@ -146,7 +148,7 @@ class FourierFilter:
         self._grid, self._buffer = grid, grid.zeros(dtype)
         planes = grid.planes(self._buffer)
         self._spectrum = empty_spectrum(planes.shape, dtype)
-        self._fft = RealFFT(planes, self._spectrum)
+        self._fft = RealFFT(planes, self._spectrum, _PATIENCE)
 
     def apply(self, x: Array, multiplier: Array, scale: float = 1.0, conjugate: bool = False) -> Array:
         """The filtered array, which the next call overwrites."""

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ... import checks
-from ...compute import Array, run_all, thread_count
+from ...compute import Array, run_all, serial_blas, thread_count
 from ...estimate.motion import IN_PLACE, inverse, moved, shift_by, warped
 from ...warning_types import warn
 from ..inputs import converted, type_range
@@ -151,6 +151,7 @@ class BackgroundStream:
             del held[:done]
             first, previous = first + done, None if done == switch else window
 
+    @serial_blas()
     def _window(self, frames: list[Array], first: int, previous: _Window | None) -> _Window:
         """It may cover only the first of the frames."""
         if all(np.isnan(frame).all() for frame in frames):
