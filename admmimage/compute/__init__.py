@@ -1,6 +1,6 @@
 """Arrays, FFT plans, the threads that run them, and the connection to Dask. Nothing here is public.
 
-The numerical kernels are in `compiled`.
+The compiled loops are in `compiled`.
 """
 
 from .arrays import (
@@ -20,8 +20,8 @@ from .arrays import (
     zeros_like,
 )
 from .cluster import connected, in_order, is_connected, off_cluster, open_client
+from .compiler import is_cached, jit, on_first_compilation
 from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer_function
-from .jit import is_cached, kernel, on_first_compilation
 from .progress import is_watched, stage, watched
 from .residents import Builder, Residents
 from .threads import core_count, over_slabs, run_all, serial_blas, slabs, thread_count, thread_limit
@@ -47,7 +47,7 @@ __all__ = [
     "is_cached",
     "is_connected",
     "is_watched",
-    "kernel",
+    "jit",
     "memory_order",
     "norm",
     "off_cluster",

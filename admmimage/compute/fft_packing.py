@@ -11,10 +11,10 @@ from functools import lru_cache
 import numpy as np
 
 from .arrays import Array
-from .jit import HALF, ONE, kernel
+from .compiler import HALF, ONE, jit, jit_helper
 
 
-@kernel
+@jit_helper
 def _butterflies(low: Array, high: Array, twiddles: Array, scale: np.float32) -> None:
     """Either formula, for k in `low` and M − k in `high`. Complex numbers are pairs of reals."""
     for k in range(low.size // 2):
@@ -26,7 +26,7 @@ def _butterflies(low: Array, high: Array, twiddles: Array, scale: np.float32) ->
         high[real], high[imaginary] = even[0] - odd[0], odd[1] - even[1]
 
 
-@kernel
+@jit
 def _convert(rows: Array, length: int, twiddles: Array, inverse: bool) -> None:
     scale = ONE if inverse else HALF
     for index in range(len(rows)):

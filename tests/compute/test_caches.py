@@ -12,10 +12,10 @@ import numba
 import numpy as np
 import pytest
 
-from admmimage.compute import caches, fft_wisdom, jit_cache
+from admmimage.compute import caches, compiler_cache, fft_wisdom
 
-INNER = "from admmimage.compute import kernel\n@kernel\ndef step():\n    return {}\n"
-OUTER = "from admmimage.compute import kernel\nfrom inner import step\n@kernel\ndef moved(x):\n    return x + step()\n"
+INNER = "from admmimage.compute import jit\n@jit\ndef step():\n    return {}\n"
+OUTER = "from admmimage.compute import jit\nfrom inner import step\n@jit\ndef moved(x):\n    return x + step()\n"
 
 DAMAGE = {
     "emptied": lambda data: b"",
@@ -35,7 +35,7 @@ def start(tmp_path, monkeypatch):
     numba.config.reload_config()
 
     def forget():
-        jit_cache._sources.cache_clear()
+        compiler_cache._sources.cache_clear()
         for name in ("inner", "outer"):
             sys.modules.pop(name, None)
 

@@ -7,10 +7,10 @@ matrix times long rows. `planes`, `rows` and `columns` map positions on the padd
 import numpy as np
 
 from ..arrays import Array
-from ..jit import ONE, ZERO, kernel
+from ..compiler import ONE, ZERO, jit, jit_helper
 
 
-@kernel
+@jit_helper
 def _multiply(matrix: Array, source: Array, out: Array) -> None:
     """out = matrix @ source."""
     n, length = source.shape
@@ -35,7 +35,7 @@ def _multiply(matrix: Array, source: Array, out: Array) -> None:
                 out[k, i] += matrix[k, j] * source[j, i]
 
 
-@kernel
+@jit_helper
 def _transform(strip: Array, spare: Array, across: Array, down: Array, along: Array) -> None:
     layers, height, width, blocks = strip.shape
     for layer in range(layers):
@@ -50,7 +50,7 @@ def _transform(strip: Array, spare: Array, across: Array, down: Array, along: Ar
                 flat[layer, i] = mixed[layer, i]
 
 
-@kernel
+@jit_helper
 def _gather(x: Array, planes: Array, rows: Array, columns: Array, strip: Array) -> None:
     layers, height, width, blocks = strip.shape
     for layer in range(layers):
@@ -62,7 +62,7 @@ def _gather(x: Array, planes: Array, rows: Array, columns: Array, strip: Array) 
                     strip[layer, row, j, block] = line[columns[block * width + j]]
 
 
-@kernel
+@jit_helper
 def _shrink(coefficients: Array, guide: Array, level: float, is_wiener: bool, area: int, weights: Array) -> None:
     """Also gives each block a weight: the less noise it lets through, the more it counts."""
     weights.fill(1)
@@ -79,7 +79,7 @@ def _shrink(coefficients: Array, guide: Array, level: float, is_wiener: bool, ar
         weights[i] = ONE / weights[i]
 
 
-@kernel
+@jit
 def shrink_blocks(
     x: Array,
     pilot: Array,

@@ -1,17 +1,17 @@
 """A small matrix times a vector at every frequency. Complex arrays come as pairs of reals, which vectorise better."""
 
 from ..arrays import Array
-from ..jit import kernel
+from ..compiler import jit, jit_helper
 
 
-@kernel
+@jit_helper
 def _add_product(out: Array, m: Array, v: Array) -> None:
     for i in range(out.size // 2):
         a, b, c, d = m[2 * i], m[2 * i + 1], v[2 * i], v[2 * i + 1]
         out[2 * i], out[2 * i + 1] = out[2 * i] + (a * c - b * d), out[2 * i + 1] + (a * d + b * c)
 
 
-@kernel
+@jit
 def multiply_blocks(matrices: Array, spectra: Array, out: Array, first: int, last: int) -> None:
     """out[i] = Σⱼ matrices[i, j] · spectra[j] in columns `first` to `last`. Spectra are (size, rows, padded width)."""
     size, _, rows, width = matrices.shape

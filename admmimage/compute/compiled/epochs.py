@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..jit import kernel
+from ..compiler import jit, jit_helper
 
 
 class Rows(NamedTuple):
@@ -41,7 +41,7 @@ class Copies(NamedTuple):
     u: Array
 
 
-@kernel
+@jit_helper
 def _dot(rows: Rows, i: int, x: Array) -> float:
     total = 0.0
     for k in range(rows.starts[i], rows.starts[i + 1]):
@@ -49,13 +49,13 @@ def _dot(rows: Rows, i: int, x: Array) -> float:
     return total
 
 
-@kernel
+@jit_helper
 def _add_row(rows: Rows, i: int, factor: float, out: Array) -> None:
     for k in range(rows.starts[i], rows.starts[i + 1]):
         out[rows.columns[k]] += factor * rows.values[k]
 
 
-@kernel
+@jit
 def run_epoch(
     loss: Loss, copies: Copies, batches: Array, x: Array, rates: Array, slopes: Array, total: Array, renews: bool
 ) -> None:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..arrays import Array
-from ..jit import ONE, ZERO, kernel
+from ..compiler import ONE, ZERO, jit, jit_helper
 
 # Each of these two reads an element whole before it writes one. Otherwise the loop runs unvectorised, 3 times slower.
 
 
-@kernel
+@jit_helper
 def _add_correlated(x: Array, rho: float, K: Array, w: Array) -> None:
     """x += ρK̄w."""
     for i in range(x.size // 2):
@@ -16,7 +16,7 @@ def _add_correlated(x: Array, rho: float, K: Array, w: Array) -> None:
         x[2 * i], x[2 * i + 1] = x[2 * i] + rho * (a * c + b * d), x[2 * i + 1] + rho * (a * d - b * c)
 
 
-@kernel
+@jit_helper
 def _convolve(x: Array, K: Array, out: Array) -> None:
     """out = Kx."""
     for i in range(x.size // 2):
@@ -24,7 +24,7 @@ def _convolve(x: Array, K: Array, out: Array) -> None:
         out[2 * i], out[2 * i + 1] = a * c - b * d, a * d + b * c
 
 
-@kernel
+@jit
 def solve_spectra(
     spectra: Array,
     transfers: Array,

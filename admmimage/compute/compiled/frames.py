@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..jit import HALF, ONE, ZERO, kernel
+from ..compiler import HALF, ONE, ZERO, jit, jit_helper
 
 _CLIPPED_SAY, _STEEP = np.float32(1e-3), np.float32(2.5)
 
 
-@kernel
+@jit_helper
 def place_in(view: Array, y: int, x: int) -> tuple[float, float]:
     depth = view[2, 0] * y + view[2, 1] * x + view[2, 2]
     return (view[0, 0] * y + view[0, 1] * x + view[0, 2]) / depth, (
@@ -22,7 +22,7 @@ def place_in(view: Array, y: int, x: int) -> tuple[float, float]:
     ) / depth
 
 
-@kernel
+@jit
 def shrink_frame(
     frame: Array, view: Array, rows: int, columns: int, cell: int, stride: int, means: Array, peaks: Array
 ) -> None:
@@ -59,7 +59,7 @@ def shrink_frame(
                 means[c, row, column] /= counts[c, column]
 
 
-@kernel
+@jit_helper
 def cubic_weights(t: float, weights: Array) -> None:
     """Catmull-Rom's, which keep an edge sharp."""
     weights[0], weights[3] = -0.5 * t * (1 - t) * (1 - t), -0.5 * t * t * (1 - t)
@@ -67,7 +67,7 @@ def cubic_weights(t: float, weights: Array) -> None:
     weights[2] = 1 - weights[0] - weights[1] - weights[3]
 
 
-@kernel
+@jit
 def warp_rows(image: Array, view: Array, out: Array, first: int, last: int) -> None:
     """By cubic interpolation, with NaN outside the image.
 
@@ -104,7 +104,7 @@ def warp_rows(image: Array, view: Array, out: Array, first: int, last: int) -> N
                 _add_run(source, left, width, channels, along_x, along_y[k], result, start * channels, x * channels)
 
 
-@kernel
+@jit_helper
 def _cubic_rows(parts: Array, weights: Array) -> None:
     """`cubic_weights` of each."""
     for i in range(len(parts)):
@@ -113,7 +113,7 @@ def _cubic_rows(parts: Array, weights: Array) -> None:
         weights[0, i], weights[1, i], weights[2, i], weights[3, i] = a, b, ONE - a - b - e, e
 
 
-@kernel
+@jit_helper
 def _add_run(
     source: Array, left: int, width: int, channels: int, across: Array, down: Array, result: Array, start: int, end: int
 ) -> None:
@@ -126,7 +126,7 @@ def _add_run(
         result[i] += down[i] * (near + across[0, i] * source[a + j] + across[3, i] * source[e + j])
 
 
-@kernel
+@jit
 def add_frame_rows(
     frame: Array, cell: int, says: Array, light: Array, white: float, sums: Array, totals: Array, first: int, last: int
 ) -> None:
@@ -146,7 +146,7 @@ def add_frame_rows(
                             totals[y, x, c] += say
 
 
-@kernel
+@jit
 def light_frame(scene: Array, cell: int, light: Array, low: float, high: float, rounding: float, out: Array) -> None:
     """out = gain · scene + offset, within the limits."""
     height, width, channels = scene.shape
@@ -165,7 +165,7 @@ def light_frame(scene: Array, cell: int, light: Array, low: float, high: float, 
             result[i] = min(max(gains[i] * values[i] + offsets[i], least), most) + half
 
 
-@kernel
+@jit
 def compare_frames(frame: Array, background: Array, step: int, dark: float, out: Array) -> None:
     """At every `step`th pixel: the distance, the ratio of brightness, and the distance that this ratio leaves.
 

@@ -3,10 +3,10 @@
 import math
 
 from ..arrays import Array
-from ..jit import kernel
+from ..compiler import jit
 
 
-@kernel
+@jit
 def prox_margins(margins: Array, t: float) -> None:
     """Replace each w by the root of s − w − t/(1 + exp(s)), which lies between w and w + t."""
     for i in range(margins.size):

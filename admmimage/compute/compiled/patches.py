@@ -7,10 +7,10 @@ target, the row and column of the patch that stands in for it. Those patches lie
 import numpy as np
 
 from ..arrays import Array
-from ..jit import ZERO, kernel
+from ..compiler import ZERO, jit, jit_helper
 
 
-@kernel
+@jit_helper
 def _distance(rows: Array, trust: Array, radius: int, y: int, x: int, v: int, u: int, enough: float) -> float:
     """Between the patches at (y, x) and (v, u), or any value above `enough`. `rows` is a picture with flat rows."""
     height, width = trust.shape
@@ -29,7 +29,7 @@ def _distance(rows: Array, trust: Array, radius: int, y: int, x: int, v: int, u:
     return float(total)
 
 
-@kernel
+@jit
 def improve_matches(
     picture: Array, trust: Array, is_source: Array, radius: int, targets: Array, jumps: Array, matches: Array
 ) -> Array:
@@ -62,7 +62,7 @@ def improve_matches(
     return distances
 
 
-@kernel
+@jit
 def vote(picture: Array, matches: Array, say: Array, radius: int, sites: Array) -> Array:
     """What the matches of the patches over each site put there, averaged by their `say`.
 

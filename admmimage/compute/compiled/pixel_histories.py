@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..arrays import Array
-from ..jit import ONE, ZERO, kernel
+from ..compiler import ONE, ZERO, jit
 
 
-@kernel
+@jit
 def refit_pixels(history: Array, basis: Array, ridge: Array, cutoff: Array, coefficients: Array) -> None:
     """One step of least squares with Tukey's weights, (1 − ‖residual‖²/cutoff²)², shared by a pixel's channels.
 

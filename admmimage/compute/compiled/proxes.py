@@ -8,25 +8,25 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..jit import FOUR, HALF, ONE, ZERO, kernel
+from ..compiler import FOUR, HALF, ONE, ZERO, jit, jit_helper
 
 ABSOLUTE, SQUARE, POISSON, EQUAL, BOX, GROUP, COUNT = range(7)
 
 
-@kernel
+@jit_helper
 def _clip(v: float, low: float, high: float) -> float:
     v = low if v < low else v
     return high if v > high else v
 
 
-@kernel
+@jit_helper
 def _where_seen(z: float, v: float, b: float, low: float, high: float) -> float:
     """z, unless the datum b says nothing against v: it is missing, or saturated and v lies beyond it."""
     silent = (b != b) | ((b >= high) & (v > b)) | ((b <= low) & (v < b))
     return v if silent else z
 
 
-@kernel
+@jit_helper
 def _prox_about(kind: int, v: Array, b: Array, settings: Array) -> None:
     t, low, high = settings[0], settings[1], settings[2]
     if kind == ABSOLUTE:  # |z − b|
@@ -49,7 +49,7 @@ def _prox_about(kind: int, v: Array, b: Array, settings: Array) -> None:
             v[i] = _where_seen(b[i], v[i], b[i], low, high)
 
 
-@kernel
+@jit_helper
 def _shrink_groups(v: Array, t: float, is_hard: bool, factor: Array) -> None:
     components, width = v.shape
     factor.fill(0)
@@ -65,7 +65,7 @@ def _shrink_groups(v: Array, t: float, is_hard: bool, factor: Array) -> None:
             v[c, i] *= factor[i]
 
 
-@kernel
+@jit_helper
 def prox_row(kind: int, v: Array, center: Array, row: int, settings: Array, spare: Array) -> None:
     """Replace one row, (components, width), by its prox. An empty `center` means zero; `spare` starts as zeros."""
     components, width = v.shape
@@ -81,7 +81,7 @@ def prox_row(kind: int, v: Array, center: Array, row: int, settings: Array, spar
             _prox_about(kind, v[c], center[c, row] if center.size else spare, settings)
 
 
-@kernel
+@jit
 def prox_rows(kind: int, v: Array, center: Array, settings: Array, first: int, last: int) -> None:
     components, _, width = v.shape
     buffer, spare = np.empty((components, width), v.dtype), np.zeros(width, v.dtype)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..jit import HALF, ONE, ZERO, kernel
+from ..compiler import HALF, ONE, ZERO, jit, jit_helper
 
 
-@kernel
+@jit_helper
 def _inside(start: float, step: float, end: Any, first: int, last: int) -> tuple[int, int]:
     """The part of range(first, last) outside which start + k·step is not between 0 and `end`."""
     if abs(step) * (last - first) < 1:  # the ray runs along this axis
@@ -21,7 +21,7 @@ def _inside(start: float, step: float, end: Any, first: int, last: int) -> tuple
     return max(first, int(min(a, b)) - 1), min(last, int(max(a, b)) + 2)
 
 
-@kernel
+@jit
 def project(bordered: Array, turns: Array, views: Array, first: int, last: int) -> None:
     """`bordered` is the image with one row and column of zeros before it and two after. `views` is (views, bins)."""
     height, width = bordered.shape[0] - 3, bordered.shape[1] - 3
@@ -50,13 +50,13 @@ def project(bordered: Array, turns: Array, views: Array, first: int, last: int) 
             views[view, ray] = total
 
 
-@kernel
+@jit_helper
 def _tent(row: Any, column: Any) -> Any:
     """A pixel's weight in a sample that lies so far from it."""
     return max(ONE - abs(row), ZERO) * max(ONE - abs(column), ZERO)
 
 
-@kernel
+@jit
 def back_project(bordered: Array, turns: Array, image: Array, first: int, last: int) -> None:
     """Add to each pixel the 3 × 3 samples that can touch it. `bordered` has two bins of zeros at each end of a view."""
     (height, width), bins = image.shape, bordered.shape[1] - 4

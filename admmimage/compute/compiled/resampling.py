@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Shape
-from ..jit import ZERO, kernel
+from ..compiler import ZERO, jit
 from ..threads import over_slabs
 
 
@@ -66,7 +66,7 @@ def repeated(planes: Array, shape: Shape, side: int = 2) -> Array:
     return planes.repeat(side, -1).repeat(side, -2)[..., : shape[-2], : shape[-1]]
 
 
-@kernel
+@jit
 def _resample_rows(
     planes: Array, rows: Array, down: Array, columns: Array, across: Array, out: Array, first: int, last: int
 ) -> None:

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..arrays import Array
-from ..jit import HALF, kernel
+from ..compiler import HALF, jit
 from ..threads import over_slabs
 
 
-@kernel
+@jit
 def _smooth_rows(x: Array, out: Array, first: int, last: int) -> None:
     channels, depth, height, width = x.shape
     line = np.empty(width + 2, x.dtype)

@@ -7,18 +7,18 @@ which is stored as (components, depth * height, width).
 import numpy as np
 
 from ..arrays import Array
-from ..jit import kernel
+from ..compiler import jit, jit_helper
 
 IDENTITY_TAPS = np.zeros((1, 4), np.int64)
 
 
-@kernel
+@jit_helper
 def _add_scaled(out: Array, weight: float, line: Array) -> None:
     for i in range(out.size):
         out[i] += weight * line[i]
 
 
-@kernel
+@jit_helper
 def _add_shifted(out: Array, weight: float, line: Array, shift: int) -> None:
     """out[i] += weight * line[(i + shift) mod n], as two loops that vectorise."""
     shift %= line.size
@@ -27,7 +27,7 @@ def _add_shifted(out: Array, weight: float, line: Array, shift: int) -> None:
     _add_scaled(out[seam:], weight, line[:shift])
 
 
-@kernel
+@jit_helper
 def stencil_row(x: Array, taps: Array, weights: Array, row: int, out: Array) -> None:
     """One row of every component of Ax, into `out` of shape (components, width)."""
     channels, depth, height, _ = x.shape
@@ -39,7 +39,7 @@ def stencil_row(x: Array, taps: Array, weights: Array, row: int, out: Array) -> 
             _add_shifted(out[taps[k, 0] * channels + c], weights[k], source, taps[k, 3])
 
 
-@kernel
+@jit
 def stencil_forward(x: Array, taps: Array, weights: Array, out: Array, first: int, last: int) -> None:
     components, _, width = out.shape
     buffer = np.empty((components, width), x.dtype)
@@ -50,7 +50,7 @@ def stencil_forward(x: Array, taps: Array, weights: Array, out: Array, first: in
                 out[c, row, i] = buffer[c, i]
 
 
-@kernel
+@jit
 def stencil_adjoint(y: Array, taps: Array, weights: Array, out: Array, add: bool, first: int, last: int) -> None:
     channels, depth, height, _ = out.shape
     for row in range(first, last):
@@ -64,7 +64,7 @@ def stencil_adjoint(y: Array, taps: Array, weights: Array, out: Array, add: bool
                 _add_shifted(total, weights[k], y[taps[k, 0] * channels + c, source], -taps[k, 3])
 
 
-@kernel
+@jit
 def scale_into(y: Array, scale: Array, out: Array, add: bool, first: int, last: int) -> None:
     """out = scale[0] * y, or out += scale[0] * y, on flat arrays."""
     factor, source, target = scale[0], y[first:last], out[first:last]

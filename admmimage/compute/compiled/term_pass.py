@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..jit import ZERO, kernel
+from ..compiler import ZERO, jit
 from .proxes import prox_row
 from .stencils import stencil_row
 
@@ -11,7 +11,7 @@ from .stencils import stencil_row
 HAND_OUT, TAKE_IN = -1, -2
 
 
-@kernel
+@jit
 def advance_rows(
     x: Array,
     taps: Array,
@@ -69,7 +69,7 @@ def advance_rows(
     return sums
 
 
-@kernel
+@jit
 def rescale_multiplier(target: Array, u: Array, factor: Array, first: int, last: int) -> None:
     """Multiply u by factor[0] and keep z = target + u, on flat arrays."""
     scale, targets, multipliers = factor[0], target[first:last], u[first:last]

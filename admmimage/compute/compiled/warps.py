@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..jit import HALF, ONE, ZERO, kernel
+from ..compiler import HALF, ONE, ZERO, jit, jit_helper
 from .frames import cubic_weights, place_in
 
 PATCH, NODE_STEP = 16, 8  # pixels. Node (i, j) of a flow is the middle of the patch that starts at 8i − 4, 8j − 4
@@ -13,7 +13,7 @@ BORDER = 2 * PATCH  # pixels around the planes that `match_patches` takes
 _MEAN_SHARE = np.float32(0.9)  # of a patch's mean difference is put down to the light
 
 
-@kernel
+@jit
 def sample_rows(planes: Array, places: Array, out: Array, is_adjoint: bool, first: int, last: int) -> None:
     """out[c, p] = planes[c, places[:, p]], with repeated edges. The adjoint adds `out` to the planes instead."""
     channels, height, width = planes.shape
@@ -40,7 +40,7 @@ def sample_rows(planes: Array, places: Array, out: Array, is_adjoint: bool, firs
                     out[c, y, x] = total
 
 
-@kernel
+@jit
 def fill_places(view: Array, flow: Array, step: float, top: int, left: int, places: Array) -> None:
     """Of the window with this corner: view · p, plus the flow, which is bilinear between nodes `step` pixels apart."""
     _, rows, columns = flow.shape
@@ -56,7 +56,7 @@ def fill_places(view: Array, flow: Array, step: float, top: int, left: int, plac
             places[1, y, x] = right + line[1, j] + (u - j) * (line[1, k] - line[1, j])
 
 
-@kernel
+@jit_helper
 def _difference(patch: Array, plane: Array, down: float, right: float, out: Array) -> float:
     """out = the plane's patch with this corner − patch. Returns its cost."""
     down, right = min(max(down, 0), plane.shape[0] - PATCH - 1), min(max(right, 0), plane.shape[1] - PATCH - 1)
@@ -72,7 +72,7 @@ def _difference(patch: Array, plane: Array, down: float, right: float, out: Arra
     return float(squares - _MEAN_SHARE * total * total / np.float32(PATCH * PATCH))
 
 
-@kernel
+@jit
 def match_patches(reference: Array, plane: Array, base: Array, guess: Array, margin: float, flow: Array) -> None:
     """Each node's shift beyond its `base`: the best of its own `guess` and its neighbours', after Gauss-Newton steps
     (Kroeger and others, 2016). A shift other than 0 must lower the cost by the factor `margin`."""
@@ -103,7 +103,7 @@ def match_patches(reference: Array, plane: Array, base: Array, guess: Array, mar
             flow[0, i, j], flow[1, i, j] = is_moved * dy, is_moved * dx
 
 
-@kernel
+@jit_helper
 def _descended(
     patch: Array, slopes: Array, plane: Array, down: float, right: float, dy: float, dx: float, gaps: Array
 ) -> tuple[float, float, float]:

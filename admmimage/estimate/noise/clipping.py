@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...compute import Array, kernel, over_slabs
+from ...compute import Array, jit, over_slabs
 from ..fill import local_mean
 from .impulses import Spike
 
@@ -120,7 +120,7 @@ def _describe(image: Array, sites: Array, spike: Spike, spikes: list[Spike]) -> 
     return features
 
 
-@kernel
+@jit
 def _describe_sites(planes: Array, sites: Array, settings: Array, features: Array, first: int, last: int) -> None:
     """A constant; for each ring of neighbours, its hits, its nearness to the spike and its opposite hits;
     and the best support along a long and a short line through the pixel. Never the pixel itself."""
@@ -148,4 +148,6 @@ def _describe_sites(planes: Array, sites: Array, settings: Array, features: Arra
                     line = 0 if dy == 0 else 1 if dx == 0 else 2 if dy == dx else 3
                     long[line] += support
                     short[line] += support if ring == 1 else 0
-        features[site, 0], features[site, -2], features[site, -1] = 1, long.max(), short.max()
+        features[site, 0] = 1
+        features[site, -2] = max(long[0], long[1], long[2], long[3])  # the array's own method takes a second to compile
+        features[site, -1] = max(short[0], short[1], short[2], short[3])

@@ -1,4 +1,4 @@
-"""Numba's cache of compiled kernels, made so that it can only cost time.
+"""Numba's cache of compiled functions, made so that it can only cost time.
 
 Numba raises if its files are damaged or its disk is full, and it runs whatever machine code its index points at: a
 flawed file, an older source's, or another signature's after two processes have written at once. Here the code is
@@ -6,6 +6,7 @@ sealed with what it was compiled from, and anything else counts as absent. Numba
 """
 
 import hashlib
+import inspect
 import pickle
 import sys
 from contextlib import suppress
@@ -23,9 +24,11 @@ from .caches import keep, recall
 
 @cache
 def _sources(module: str) -> str:
-    """A digest of the module, and of those whose kernels it imports: their code is compiled into its own."""
+    """A digest of the module, and of those whose functions it imports: their code is compiled into its own."""
     names = vars(sys.modules[module])
-    called = sorted({value.__module__ for value in names.values() if is_jitted(value)} - {module})
+    own = module.rpartition(".")[0] + "."
+    functions = (f for f in names.values() if is_jitted(f) or (inspect.isfunction(f) and f.__module__.startswith(own)))
+    called = sorted({function.__module__ for function in functions} - {module})
     return hashlib.sha256(Path(names["__file__"]).read_bytes() + "".join(map(_sources, called)).encode()).hexdigest()
 
 

@@ -1,4 +1,4 @@
-"""Compilation of the numerical kernels."""
+"""Compilation of the numerical loops, by Numba."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 from ..home import lent_home
 
@@ -18,29 +19,35 @@ ZERO, HALF, ONE, FOUR = np.float32(0), np.float32(0.5), np.float32(1), np.float3
 
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
+    "no_cfunc_wrapper": True,
     "error_model": "numpy",
     # All of fastmath but "no NaN" and "no infinity": NaN marks missing data, and bounds may be infinite.
     "fastmath": {"reassoc", "contract", "arcp", "nsz"},
 }
 
 
-def kernel(function: _F) -> _F:
+def jit(function: _F) -> _F:
     """Compile a serial function that releases the GIL, and keep it on disk where that is possible.
 
-    Kernels are serial because Numba's thread pool is not safe under fork or under users' threads.
+    It is serial because Numba's thread pool is not safe under fork or under users' threads.
     """
     compiled = numba.njit(**_OPTIONS)(function)
     # There may be nowhere to write, or Numba's private classes, which the cache builds on, may have changed.
     with suppress(Exception), lent_home():
-        from .jit_cache import keep_on_disk
+        from .compiler_cache import keep_on_disk
 
         keep_on_disk(compiled)
     return cast(_F, compiled)
 
 
+def jit_helper(function: _F) -> _F:
+    """For what only compiled functions call. It needs no wrapper for Python, which takes longer to compile than it."""
+    return register_jitable(**_OPTIONS)(function)
+
+
 @contextmanager
 def on_first_compilation(announce: Callable[[], object]) -> Iterator[None]:
-    """Call `announce` if, meanwhile, a kernel has to be compiled and cannot just be loaded."""
+    """Call `announce` if, meanwhile, a function has to be compiled and cannot just be loaded."""
     pending = [announce]
 
     class Listener(event.Listener):  # type: ignore[misc,unused-ignore]
@@ -56,7 +63,7 @@ def on_first_compilation(announce: Callable[[], object]) -> Iterator[None]:
 
 
 def is_cached(compiled: Any) -> bool:
-    """Whether some run has left this kernel on disk."""
+    """Whether some run has left this function on disk."""
     folder = compiled.stats.cache_path
     with suppress(OSError):
         return folder is not None and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc"))
