@@ -1,6 +1,7 @@
 """Write a checkpoint's weights as the ONNX file that the package loads, in half precision to keep the wheel small."""
 
 import argparse
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -66,7 +67,8 @@ def main() -> None:
     network, inputs, outputs = (in_integers if "steps.fine" in weights else floating)(weights)
     sides = {name: {2: f"{name} rows", 3: f"{name} columns"} for name in [*inputs, *outputs] if name not in NO_PLANES}
     names = {"input_names": list(inputs), "output_names": outputs, "dynamic_axes": sides}
-    torch.onnx.export(network, tuple(inputs.values()), options.output, opset_version=17, dynamo=False, **names)
+    with warnings.catch_warnings(action="ignore", category=torch.jit.TracerWarning):  # of the integers, as constants
+        torch.onnx.export(network, tuple(inputs.values()), options.output, opset_version=17, dynamo=False, **names)
     model = onnx.load(options.output)
     halve(model.graph)
     onnx.save(model, options.output)

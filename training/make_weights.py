@@ -9,7 +9,18 @@ from pathlib import Path
 from photos import CAMERA, LOSSLESS, photos_in
 
 HERE = Path(__file__).parent
-STEPS = {"prior": 25500, "critic": 8750, "judge": 1500, "blender": 6000, "dust": 108000}  # the judge's are shots
+SHIPPED = HERE.parent / "admmimage/learned/weights"
+STEPS = {
+    "prior": 25500,
+    "quick_white": 3000,
+    "quick_camera": 3000,
+    "quick_deblurred": 3000,
+    "critic": 8750,
+    "quick_critic": 2500,
+    "judge": 1500,  # shots
+    "blender": 6000,
+    "dust": 108000,
+}
 OPTIONS = {"prior": ["--plain-steps", "900"], "blender": ["--rate", "0.7"], "dust": ["--rate", "1.5"]}
 
 
@@ -22,7 +33,11 @@ def recipe(name: str, photos: Path, checkpoints: Path, weights: Path, steps: int
             ["fit_judge.py", trials, weights / "judge.npz"],
         ]
     checkpoint = checkpoints / f"{name}.pt"
-    training = [f"train_{name}.py", photos, checkpoint, "--steps", str(steps), *OPTIONS.get(name, [])]
+    script, options = f"train_{name}.py", OPTIONS.get(name, [])
+    if (kind := name.removeprefix("quick_")) != name:
+        teacher = [SHIPPED / "critic.onnx"] if kind == "critic" else [SHIPPED / "prior.onnx", "--kind", kind]
+        script, options = "train_quick.py", ["--rate", "0.06", "--teacher", *teacher]
+    training = [script, photos, checkpoint, "--steps", str(steps), *options]
     return [training, ["export.py", checkpoint, weights / f"{name}.onnx"]]
 
 
@@ -39,7 +54,7 @@ def main() -> None:
     parser.add_argument("checkpoints", type=Path, help="a folder for the state of the training")
     parser.add_argument("--only", nargs="+", choices=list(STEPS), default=list(STEPS))
     parser.add_argument("--steps", type=int, help="for a quick trial, in the place of each recipe's own")
-    parser.add_argument("--weights", type=Path, default=HERE.parent / "admmimage/learned/weights")
+    parser.add_argument("--weights", type=Path, default=SHIPPED)
     options = parser.parse_args()
     if options.photos == Path() or not options.photos.is_dir():
         parser.error("name a folder of photos, as in: make weights PHOTOS=FOLDER")

@@ -37,13 +37,18 @@ def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], B
     if lead > _SIGNIFICANT and is_plain and (has_impulses or is_white(hidden.crop, best.kernel)):
         return formula
     found = search()
-    if lead < _SIGNIFICANT or not has_impulses or not (shows_edge or _width(best.kernel) > _LEAST_SMOOTH_WIDTH):
+    if lead < _SIGNIFICANT:
         return found
-    if found.family == "none" or found.confidence < _DOUBTFUL or (found.family == family and shows_edge):
-        return formula
     # Hidden pixels favour any formula over an estimated path, and tell a Gaussian's width no better than the search.
     is_rival = found.family == "disk" and max(found.psf.shape) <= min(hidden.crop.shape[1:]) // 2
-    return formula if is_rival and best.lead_over(hidden.trial(found.description, found.psf)) > 0 else found
+    over_rival = best.lead_over(hidden.trial(found.description, found.psf)) if is_rival else -math.inf
+    if not has_impulses:
+        is_smoother = family == "gaussian" and over_rival > _SIGNIFICANT and is_white(hidden.crop, best.kernel)
+        return formula if is_smoother else found
+    if not (shows_edge or _width(best.kernel) > _LEAST_SMOOTH_WIDTH):
+        return found
+    is_unopposed = found.family == "none" or found.confidence < _DOUBTFUL or (found.family == family and shows_edge)
+    return formula if is_unopposed or over_rival > 0 else found
 
 
 def _best(finalists: Finalists) -> tuple[Trial, bool]:
