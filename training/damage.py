@@ -24,7 +24,7 @@ class Sheet:
     def __init__(self, random: Generator, side: int, scale: float) -> None:
         self.random, self.side, self.scale = random, side, scale
         self.image = Image.new("L", (FINER * side, FINER * side))
-        self.pen, self.faintest = ImageDraw.Draw(self.image), random.uniform(0.2, 1)
+        self.pen, self.faintest = ImageDraw.Draw(self.image), random.uniform(0.35, 1)
 
     def place(self) -> np.ndarray:
         return self.random.uniform(0, self.side, 2)
@@ -61,7 +61,7 @@ class Sheet:
     def grit(self) -> None:
         """Finer than a pixel or two, and so faint."""
         random = self.random
-        points = self.place() + wandering(random, log_uniform(random, 0.8, 12), 1.5)
+        points = self.place() + wandering(random, log_uniform(random, 0.8, 6), 1.5)
         self.stroke(points, log_uniform(random, 0.5, 1.3), self.opacity() * random.uniform(0.4, 1), 0.2)
 
     def hair(self) -> None:
@@ -95,10 +95,6 @@ class Sheet:
     def opacities(self) -> np.ndarray:
         """As a scanner sees them: sharp or out of focus, and solid or crumbly."""
         random = self.random
-        if random.random() < 0.4:  # a scan that was reduced is as crisp in its damage as in its scene, and rings there
-            fine = Image.fromarray(np.asarray(self.image, np.float32) / 255)
-            cover = np.asarray(fine.resize((self.side, self.side), Image.Resampling.LANCZOS))
-            return (cover + random.uniform(0, 1.2) * (cover - smoothed(cover, random.uniform(0.5, 1)))).clip(-0.2, 1)
         cover = np.asarray(self.image.reduce(FINER), np.float32) / 255
         if random.random() < 0.25:  # as a scanner that aliases
             cover = np.asarray(self.image, np.float32)[1::FINER, 1::FINER] / 255
@@ -110,7 +106,7 @@ class Sheet:
 def drawn_damage(random: Generator, side: int, scale: float, amount: float, has_lines: bool) -> np.ndarray:
     """An `amount` of 1 is about seven marks in 128 × 128 pixels."""
     sheet, amount = Sheet(random, side, scale), amount * (side / 128) ** 2 / scale
-    rates = {sheet.speck: 5, sheet.hair: 1.6, sheet.grit: 15 * (random.random() < 0.45)}
+    rates = {sheet.speck: 5, sheet.hair: 1.6, sheet.grit: 12 * (random.random() < 0.35)}
     if has_lines:
         rates |= {sheet.scratch: 0.7 * (random.random() < 0.4), sheet.crack: 1.0 * (random.random() < 0.35)}
     for draw, rate in rates.items():

@@ -19,7 +19,7 @@ STEPS = {
     "quick_critic": 2500,
     "judge": 1500,  # shots
     "blender": 6000,
-    "dust": 108000,
+    "dust": 87000,
 }
 OPTIONS = {"prior": ["--plain-steps", "900"], "blender": ["--rate", "0.7"], "dust": ["--rate", "1.5"]}
 

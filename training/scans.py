@@ -87,16 +87,12 @@ def scan_of(photo: np.ndarray, random: Generator, scale: float, amount: float) -
             random.integers(2) * random.uniform(0, 0.25) * (1 + random.uniform(-0.4, 0.4, 3) * random.integers(2))
         )
         picture = picture + cover * (np.float32(abs(is_light - dullness)) - picture)
-        opacity = opacity + abs(cover) * (1 - opacity)
-        if is_light and random.random() < 0.25:  # a torn edge stands up, and casts a shadow
-            shift = random.integers(-2, 3, 2)
-            shadow = random.uniform(0.2, 0.7) * (np.roll(smoothed(cover, 0.6), shift, (0, 1)) - 0.3 - cover).clip(0)
-            picture, opacity = picture * (1 - shadow), np.maximum(opacity, shadow)
+        opacity = opacity + cover * (1 - opacity)
     if random.random() < 0.4:  # toned, and as faded as a scan can be after the finder has stretched its levels
         tint = random.normal(0, 0.02, 3) + random.uniform(0, 0.09) * np.array([1, 0, -1.5])
         black, white = random.uniform(0, 0.08) + tint / 2, random.uniform(0.85, 1) + tint
         picture, photo = (np.float32(black + x * (white - black)).clip(0, 1) for x in (picture, photo))
-    if random.random() < 0.2:  # deeply, as by sepia
+    if random.random() < 0.15:  # deeply, as by sepia
         powers = np.exp(random.uniform(0.1, 0.7) * np.array([-0.5, 0, 1]) + random.normal(0, 0.08, 3))
         picture, photo = (np.float32((x.clip(0, 1) @ LUMA[:, None]) ** powers) for x in (picture, photo))
     if random.random() < 0.4:  # the scanner sharpens the damage too, which gives it a halo
@@ -107,7 +103,7 @@ def scan_of(photo: np.ndarray, random: Generator, scale: float, amount: float) -
     if random.random() < 0.3:
         noise = grain_of(random, photo.shape, log_uniform(random, 0.002, 0.015), 0.3)
         picture, photo = picture + noise, photo + noise
-    if random.random() < 0.4:
+    if random.random() < 0.3:
         quality = int(random.integers(65, 97))
         picture, photo = compressed(picture, quality), compressed(photo, quality)
     return Scan(np.float32(picture.clip(0, 1)), np.float32(photo.clip(0, 1)), opacity)

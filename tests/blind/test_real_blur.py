@@ -10,6 +10,7 @@ from scipy import ndimage
 from skimage import data
 
 import admmimage as ai
+from admmimage.blind import Pyramid
 from admmimage.blind.choosing import scorer
 
 SCENE = photo("astronaut", 196)
@@ -89,8 +90,32 @@ def test_lamps_draw_the_kernel_and_get_no_rings():
     lamps[35:180:55, 30:180:60] = 250
     light = 0.25 * SCENE**2.2 + ndimage.gaussian_filter(lamps, (1.1, 1.1, 0))
     result, scene = ai.deblur(developed(shaken(light, shake()))), light.clip(0, 1) ** (1 / 2.2)
+    assert result.gamma == 2.2
     around = ndimage.maximum_filter(lamps, (31, 31, 1)) > ndimage.maximum_filter(lamps, (13, 13, 1))
     assert psnr(result.image[around], scene[around]) > psnr(result.before[around], scene[around]) + 4
+
+
+def test_lamps_are_restored_even_where_the_photo_is_kept():
+    lamps = np.zeros(SCENE.shape)
+    lamps[35:180:55, 30:180:60] = 250
+    light = 0.02 + ndimage.gaussian_filter(lamps, (1.1, 1.1, 0))
+    with warnings.catch_warnings(action="ignore"):
+        result = ai.deblur(developed(shaken(light, shake())), ai.BlurEstimate(shake(), "shake", 0.6, "", 2.2))
+    assert gain(result, light.clip(0, 1) ** (1 / 2.2)) > 3
+
+
+def test_a_gaussian_over_print_is_not_taken_for_a_disk():
+    pixels, truth = damaged(page(), ai.psf.gaussian(1.4), sigma=0.008)
+    result = ai.deblur(pixels)
+    assert "gaussian" in result.blur
+    assert psnr(result.image, truth) > psnr(pixels, truth) + 2
+
+
+def test_the_blur_is_sought_in_fine_detail_and_not_at_strong_soft_edges():
+    soft = ndimage.gaussian_filter(np.kron(np.indices((4, 4)).sum(axis=0) % 2, np.ones((49, 49))) * 0.9, 5)
+    frame = np.hstack([soft, 0.3 + 0.3 * SCENE[..., 1]]).astype(np.float32)
+    copy = Pyramid(frame.shape, lambda window: frame[window][None]).overview
+    assert copy.busiest(150**2)[1].start > 170
 
 
 def test_a_subject_that_moved_is_left_and_named():

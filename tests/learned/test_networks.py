@@ -21,7 +21,7 @@ def network(path, name="image", shape=(1, 1, "h", "w"), stride=1):
 
 
 def test_the_weights_are_small():
-    assert 1e6 < sum(file.stat().st_size for file in WEIGHTS.iterdir()) < 6e6
+    assert 1e6 < sum(file.stat().st_size for file in WEIGHTS.iterdir()) < 8e6
 
 
 def test_tiles_leave_no_seam(monkeypatch):

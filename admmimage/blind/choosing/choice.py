@@ -82,8 +82,9 @@ def search_kernels(scorer: KernelScorer, family: str | None, is_camera: bool) ->
         best = scorer.best([best, *found])
         if best in found and best.path.length > _BEYOND_A_PATCH:
             break
+    may_be_round = proposals.ink or not _is_streak(scorer, best)  # lines of print draw out any path
     slower: list[tuple[float, list[Callable[[], list[Candidate]]]]] = [
-        (_CONVINCING, [proposals.from_rings, proposals.from_slope] * (family is None and not _is_streak(scorer, best))),
+        (_CONVINCING, [proposals.from_rings, proposals.from_slope] * bool(family is None and may_be_round)),
         (_CONVINCING, [proposals.from_lamps, proposals.from_ink]),
         (_SETTLED, [near, far] * (is_camera and is_large and bool(long))),
     ]
@@ -102,6 +103,8 @@ def _refined(scorer: KernelScorer, candidate: Candidate, rival: Candidate | None
     fits = [candidate, *proposals.finished(candidate)]
     if rival and rival is not candidate and _is_nearly_as_good(scorer, rival, candidate, scale):
         fits += [rival, *proposals.finished(rival, (rival.gamma,))]
+    if proposals.lamps and proposals.lamps.glaring:  # only light that was blurred before it clipped draws them
+        fits = [fit for fit in fits if fit.gamma != 1 and scorer.forecast(fit).chance >= LIKELY] or fits
     best = scorer.best(fits, scale)
     if (turned := scorer.best([best, *proposals.turned(best)], scale)) is not best:
         best = scorer.best([turned, *proposals.finished(turned)], scale)
@@ -109,7 +112,9 @@ def _refined(scorer: KernelScorer, candidate: Candidate, rival: Candidate | None
         best = scorer.best([best, *proposals.completed(best)], scale)
     # The judge sees only the place that the path was fitted to, and so favours that path.
     pooled = proposals.by_place(best) if scorer.forecast(best, scale).chance > _HOPELESS else best
-    return pooled if pooled.field is not None or _is_nearly_as_good(scorer, pooled, best, scale, 2) else best
+    is_lost = scorer.forecast(pooled).chance < LIKELY <= scorer.forecast(best).chance
+    is_as_good = _is_nearly_as_good(scorer, pooled, best, scale, margins=2)
+    return pooled if not is_lost and (is_as_good or pooled.field is not None) else best
 
 
 def _is_nearly_as_good(scorer: KernelScorer, one: Candidate, other: Candidate, scale: float, margins: int = 1) -> bool:

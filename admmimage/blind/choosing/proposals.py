@@ -44,8 +44,6 @@ class Proposals:
         # Where a large photo's pixels are finer than its lens draws, no edge is sharp enough to search by.
         self._finest = 0.5 if overview.scale < 1 and is_oversampled(pyramid.at(1.0, _SPECTRUM_AREA).photo[None]) else 1
         self.lamps = find_lamps(overview, self.gammas[0], 2 * Search(pyramid, 1).largest_reach(overview.scale))
-        if self.lamps and self.lamps.glaring and not gamma:  # only light that was blurred before it clipped draws them
-            self.gammas, self._gamma = (CAMERA_GAMMA,), CAMERA_GAMMA
         # Streaks ring in a trial, and would be taken for sharp lines by the search.
         self.pyramid = pyramid.without(self.lamps.places) if self.lamps and self.lamps.glaring else pyramid
         self.search = self.searching(self._gamma)

@@ -16,8 +16,8 @@ from ...solvers import Solution
 from .model import Model
 
 _LONGEST = 24  # pixels: the network sees the rings of no longer a kernel, so the picture is reduced for it
-# Training imitated the judge's confidence, and the judge itself is more modest. Chosen on the development set.
-_TRUE_ERROR = 0.5
+# Training imitated the judge's confidence, and the judge is more modest where it is unsure. From the development set.
+_FIRM_ERROR, _OF_THE_ERROR = 0.05, 0.35
 
 
 @dataclass(eq=False, repr=False)
@@ -29,7 +29,7 @@ class BlendedSolution(Solution):
 
 def blended(photo: Array, restored: Array, model: Model) -> tuple[Array, Array]:
     """The picture and the share. All pictures are on [0, 1], and have no holes."""
-    error = _TRUE_ERROR * model.relative_kernel_error
+    error = min(model.relative_kernel_error, _FIRM_ERROR + _OF_THE_ERROR * model.relative_kernel_error)
     found = blend(grey_view(photo, model), grey_view(restored, model), error)
     share, correction = (x if x.shape[1:] == photo.shape[1:] else resized(x, photo.shape[1:]) for x in found)
     within_range = np.minimum(restored, 1) if model.ceiling <= model.tones.white else restored

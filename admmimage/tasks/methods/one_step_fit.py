@@ -2,8 +2,8 @@
 
     x = v + (KᵀK + 1 / step)⁻¹ Kᵀ r,    r = M(b − Kv)
 
-That is exact under one kernel, if M drops nothing. Where it drops data, r should be K(x − v), which is small once v is
-good. A kernel that varies is taken to be even around each of its nodes.
+That is exact under one kernel, if M drops nothing. Where it drops data, r must be K(x − v), which a few conjugate
+gradients find. A kernel that varies is taken to be even around each of its nodes.
 """
 
 from collections.abc import Callable
@@ -17,7 +17,8 @@ from ...compute.compiled import smooth
 from ...operators import Blur, FourierFilter, Grid, Patchwork, VaryingBlur
 from .data_fit import DataFit
 
-_FILLING_PASSES, _RELAXATION = 2, 1.8  # towards K(x − v) in the first step; more gained 0.02 dB on 512² photos
+# In later steps and in the first. On 160² photos, with their wide share of border, fewer lost up to 2 dB.
+_FILLING_PASSES = 1, 6
 _FILTERS_REACH = 16  # pixels beyond the kernel's own size
 
 
@@ -42,8 +43,17 @@ class OneStepFit(DataFit):
         unseen = np.flatnonzero(np.isnan(data) | ((data >= self._saturation[1]) & (residual < 0)))
         flat = residual.reshape(-1)
         flat[unseen] = 0
-        for _ in range(_FILLING_PASSES if v is None else 0):
-            flat[unseen] += _RELAXATION * (filtered(residual, gain * inverse).reshape(-1)[unseen] - flat[unseen])
+        passed = gain * inverse
+
+        def unexplained(values: Array) -> Array:
+            """Of a residual that has these values where it is unseen, and is 0 elsewhere."""
+            alone.reshape(-1)[unseen] = values
+            return values - filtered(alone, passed).reshape(-1)[unseen]
+
+        if len(unseen) and isinstance(self._blur, Blur):  # patches cost four times as much
+            alone = np.zeros_like(residual)
+            leaked = filtered(residual, passed).reshape(-1)[unseen]
+            flat[unseen] = _conjugate_gradients(unexplained, leaked, _FILLING_PASSES[v is None])
         return light + filtered(residual, K.conj() * inverse)
 
     @cached_property
@@ -59,3 +69,13 @@ class OneStepFit(DataFit):
             return patchwork.blended(response * patchwork.surroundings(patchwork.widened(x, "wrap")))
 
         return _Filters(by_patches, patchwork.spectra_of(kernels)[:, None], patchwork.patch_shape)
+
+
+def _conjugate_gradients(A: Callable[[Array], Array], b: Array, steps: int) -> Array:
+    x, r, p, size = np.zeros_like(b), b, b, float(b @ b)
+    for _ in range(steps):
+        image = A(p)
+        step = size / (float(p @ image) + 1e-30)
+        x, r = x + step * p, r - step * image
+        p, size = r + (new := float(r @ r)) / (size + 1e-30) * p, new
+    return x
