@@ -15,7 +15,7 @@ from ..learned import dust_maps
 
 Rows = Callable[[slice], Array]  # these rows of a scan, as (3, rows, width) on [0, 1]
 
-_BAND, _OVERLAP = 3_000_000, 32  # pixels that are held as floats at once; and rows of context
+_BAND, _OVERLAP = 2_400_000, 32  # pixels that are held as floats at once; and rows of context
 # Chosen with training/check_dust.py, and with the manual's scored scans in view.
 # They are log odds. A mark's pixels are those above the first. It is kept if its peak is
 # above a bar, which falls as more plain marks of its tone show that the scan is dusty.
@@ -24,6 +24,7 @@ _PLAIN_MARKS, _BARS = (2, 6, 16, 50), (4.0, 2.5, 1.3, 0.6)  # marks in a megapix
 _A_DOUBLING = 1.5  # of the boldness
 _WHOLE_VIEW = 1_500_000  # pixels: at this size the network sees all of an eye, and the widest cracks
 _WIDE = 8  # pixels of the scan: wider marks are taken from that view
+_EXPLAINED = 0.5  # of a mark's opacity in that view
 
 
 class Dust(NamedTuple):
@@ -42,13 +43,13 @@ def find_dust(rows: Rows, shape: Shape, boldness: float) -> Dust:
     odds, opacity, tone, small = _maps(rows, shape, factor)
     found = _credible(odds, tone, ease)
     if small is not None:
-        far_odds, _, far_tone = dust_maps(small)
+        far_odds, far_opacity, far_tone = dust_maps(small)
         far = _credible(far_odds, far_tone, ease)
         _drop_wide_marks(found, ndimage.maximum_filter(far, 3), factor)
         side = max(_WIDE // factor, 2) | 1
         wide = far & ndimage.maximum_filter(ndimage.minimum_filter(far, side), side + 4)
         for box in ndimage.find_objects(ndimage.label(wide)[0]):
-            _add_as_opaque(found, opacity, wide[box], box, factor)
+            _add_if_missed(found, opacity, wide[box], box, factor, float(far_opacity[box][wide[box]].sum()))
     where = np.nonzero(found)
     return Dust(where, opacity[where].astype(np.float32), tone[where].astype(np.float32))
 
@@ -96,9 +97,13 @@ def _drop_wide_marks(found: Array, seen_from_afar: Array, factor: int) -> None:
             found[box] &= ~mark
 
 
-def _add_as_opaque(found: Array, opacity: Array, wide: Array, box: tuple[slice, ...], factor: int) -> None:
+def _add_if_missed(
+    found: Array, opacity: Array, wide: Array, box: tuple[slice, ...], factor: int, amount: float
+) -> None:
+    """As opaque. A thin mark looks wide from afar too, but up close its whole `amount` of opacity was found."""
     near = tuple(slice(factor * part.start, factor * part.stop) for part in box)
     height, width = found[near].shape
     mark = wide.repeat(factor, 0).repeat(factor, 1)[:height, :width]
-    found[near] |= mark
-    opacity[near][mark] = 1
+    if opacity[near][found[near] & mark].sum(dtype=float) < _EXPLAINED * amount * factor**2:
+        found[near] |= mark
+        opacity[near][mark] = 1

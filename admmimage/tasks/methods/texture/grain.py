@@ -80,5 +80,5 @@ def _samples(marks: Array, mosaic: Mosaic, count: int) -> list[tuple[Array, Arra
 def _medians(values: Array, groups: Array, count: int) -> Array:
     """0 for a group with no values."""
     sizes = np.bincount(groups, minlength=count)
-    ordered = np.append(values[np.lexsort((values, groups))], 0)
+    ordered = np.append(values[np.argsort(groups + values / (2 * values.max(initial=0) + 1e-30).astype(float))], 0)
     return np.where(sizes > 0, ordered[sizes.cumsum() - sizes + sizes // 2], 0)
