@@ -57,6 +57,6 @@ class Request:
         return {role: place for role, place in places.items() if place}
 
     @property
-    def accounts(self) -> list[Path]:
+    def reports(self) -> list[Path]:
         """The files that describe the whole run."""
         return [*filter(None, [self.report, None if self.json == STANDARD_OUTPUT else self.json])]

@@ -27,10 +27,10 @@ from admmimage.io.kernels import check_kernel_output
 from admmimage.io.video import VIDEO_SUFFIXES, check_clip_output, is_video
 from admmimage.tasks import check_figure_output
 
-from .accounts import check_accounts, write_accounts
 from .command import WrongCall
 from .messages import COMPILING, progress_bar, say
 from .paths import is_same
+from .reports import check_reports, write_reports
 from .request import Request
 
 _CHECKS = {"psf": check_kernel_output, "mask": io.check_output, "plot": check_figure_output}
@@ -62,7 +62,7 @@ def run_one(job: Job, request: Request) -> tuple[Plan, list[Record]]:
     for given in filter(None, (item.mask, item.psf, item.truth)):
         if any(is_same(given, path) for path in request.outputs.values()):
             raise WrongCall(f"the output {given} is also an input: give another name")
-    check_accounts(request, [item])
+    check_reports(request, [item])
     with progress_bar(source.name, request.quiet, follows_stages=True):
         record = run_file(job, item, preview_side(1) if request.report else None)
     add_scores(job, item, record)
@@ -82,7 +82,7 @@ def _planned(job: Job, request: Request) -> Plan:
         others = f" to restore, with {passed_over_count(items.passed_over)}" if items.passed_over else ""
         raise file_error(job.task, request.source, f"it holds no images{others}")
     make_folder(request.outputs["image"])
-    check_accounts(request, items)
+    check_reports(request, items)
     return items
 
 
@@ -109,13 +109,13 @@ def _work(job: Job, request: Request, client: Any, items: list[Item], run: Folde
         run.work(spread, preview_side(len(items)) if request.report else None, on_record)
 
 
-def _account_for_part(job: Job, request: Request, items: Plan, run: FolderRun) -> None:
+def _report_part(job: Job, request: Request, items: Plan, run: FolderRun) -> None:
     reached = [item for item in items if item.name in run.records]
     records = [run.records[item.name] for item in reached]
     rest = Untouched(items.passed_over, [item.name for item in items if item.name not in run.records])
     say(f"{request.source}: {tally(records, rest)}")
     try:
-        write_accounts(job, request, reached, records, rest)
+        write_reports(job, request, reached, records, rest)
     except OSError as error:  # which must not hide the interruption
         say(f"admm-{job.task}: {error}")
 
@@ -134,7 +134,7 @@ def run_folder(job: Job, request: Request, client: Any) -> tuple[Plan, list[Reco
         try:
             _work(job, request, client, items, run)
         except (KeyboardInterrupt, OSError, MemoryError):  # such as a lost scheduler
-            _account_for_part(job, request, items, run)
+            _report_part(job, request, items, run)
             raise
     records = [run.records[item.name] for item in items]
     if not request.quiet or any(record.error for record in records):

@@ -21,7 +21,7 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
     named = [Path(options[key]) for key in ("psf", "prior", "region") if os.path.isfile(str(options.get(key)))]
     check_distinct(
         [source, *request.companions.values(), *named],
-        [*request.outputs.values(), *request.accounts],
+        [*request.outputs.values(), *request.reports],
         in_place=request.overwrite or request.explain,
     )
 
@@ -29,8 +29,8 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
     from admmimage.batch.report import Untouched
     from admmimage.compute import connected, core_count
 
-    from .accounts import write_accounts
     from .explaining import explain
+    from .reports import write_reports
     from .runs import run_folder, run_one
 
     with ExitStack() as stack:
@@ -43,5 +43,5 @@ def run_stills(task: str, source: Path, target: Path, options: dict[str, Any]) -
         if request.explain:
             return explain(job, request)
         items, records = run_folder(job, request, client) if request.is_folder else run_one(job, request)
-    write_accounts(job, request, items, records, Untouched(items.passed_over))
+    write_reports(job, request, items, records, Untouched(items.passed_over))
     return FILE_FAILED if any(record.error for record in records) else 0

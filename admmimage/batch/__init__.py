@@ -1,6 +1,6 @@
 """Files in, files out: jobs, the plan of a folder, and runs that resume. Nothing here is public.
 
-Other processes are in `executors`, and accounts of a run in `report`.
+Other processes are in `executors`, and reports of a run in `report`.
 Names are imported on first use, so that `--help` can have `printable` without NumPy.
 """
 

@@ -77,7 +77,7 @@ class Record:
         return cls(item.name, "failed", str(error))
 
     def rename_paths(self, names: Mapping[Any, Any]) -> None:
-        """Make the account speak of the user's files, not of the temporary ones that stood in for them."""
+        """Make the record speak of the user's files, not of the temporary ones that stood in for them."""
         for temporary, real in names.items():
             self.error = self.error and self.error.replace(str(temporary), str(real))
             self.summary = self.summary.replace(str(temporary), str(real))

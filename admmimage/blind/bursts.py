@@ -69,12 +69,12 @@ def fitted_kernels(shots: Array, start: Fit, steps: int, trust: Array | float = 
 
     kernels, shape = start.kernels, shots.shape[1:]
     lags, radii = np.arange(kernels.shape[1]) - kernels.shape[1] // 2, np.hypot(*_frequencies(shape))
-    say = _inverse_noise(shots)
-    spectra, passed, is_fine = say * _spectra(shots, trust), _high_pass(radii) ** 2, radii > 0.35
+    shot_weights = _inverse_noise(shots)
+    spectra, passed, is_fine = shot_weights * _spectra(shots, trust), _high_pass(radii) ** 2, radii > 0.35
     power = ndimage.uniform_filter(np.mean(abs(spectra) ** 2, axis=0), 11, mode=("wrap", "mirror")).clip(0) + 1e-20
     noise = max(np.median(power[radii > 0.4]), start.noise) * passed
     Y = spectra * np.sqrt((1 - _NOISE_CUT * noise / power).clip(0) / (noise + _MISFIT * power)).astype(np.float32)
-    Z, U, rho = spectra_of(say * kernels, shape), np.zeros_like(Y), np.float32(_PENALTY)
+    Z, U, rho = spectra_of(shot_weights * kernels, shape), np.zeros_like(Y), np.float32(_PENALTY)
     for step in range(steps):
         conjugate = Z.conj()
         inverse = 1 / ((conjugate * Z).real.sum(axis=0) + np.float32(_RIDGE * len(Z)))
@@ -85,8 +85,8 @@ def fitted_kernels(shots: Array, start: Fit, steps: int, trust: Array | float = 
         soft = smooth(smooth(kernels))
         typical = np.square(soft).sum(axis=(1, 2), keepdims=True).clip(max=_TYPICAL)
         haze = _HAZE * min(step / 10, 1) * typical * np.exp(-soft / (_FAINT * typical))
-        kernels = _on_simplex(fft.irfft(fft.ifft(U, axis=1)[:, lags], shape[1])[:, :, lags] / say - haze)
-        Z = spectra_of(say * kernels, shape)
+        kernels = _on_simplex(fft.irfft(fft.ifft(U, axis=1)[:, lags], shape[1])[:, :, lags] / shot_weights - haze)
+        Z = spectra_of(shot_weights * kernels, shape)
         U -= Z
     K, Y = Z[:, is_fine], spectra[:, is_fine]
     left = np.sum(abs(Y) ** 2, axis=0) - abs(np.sum(K.conj() * Y, axis=0)) ** 2 / (np.sum(abs(K) ** 2, axis=0) + 1e-12)

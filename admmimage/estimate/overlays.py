@@ -8,7 +8,7 @@ from ..compute import Array, to_light
 from ..operators import Blur
 
 _LEAST_STEP = 0.15  # of white, from one pixel to the next
-_LEEWAY = 1.3  # on the steepest edge that the kernel can leave
+_EDGE_MARGIN = 1.3  # on the steepest edge that the kernel can leave
 _FEWEST_EDGES, _LARGEST_SHARE = 16, 0.06  # fewer pixels are impulses; with more, it is the kernel that is wrong
 _FLAT_BORDER = 0.03  # of white: the grain of a print's border, or JPEG's ringing on it
 
@@ -32,12 +32,12 @@ def _border_width(lines: Array, level: float) -> int:
     if len(sample) < 6:
         return 0
     colour = np.ma.median(sample[:2], axis=(0, 2))[:, None]
-    strays = (abs(sample - colour) > _FLAT_BORDER + 3 * level).any(axis=1).mean(axis=1).filled(0)
-    first = int(np.argmax(strays > 0.1))
+    differing = (abs(sample - colour) > _FLAT_BORDER + 3 * level).any(axis=1).mean(axis=1).filled(0)
+    first = int(np.argmax(differing > 0.1))
     if not 2 <= first < len(sample) - 3:
         return 0
     near, far = (abs(sample[index] - colour).mean() for index in (first + 1, min(first + 8, len(sample) - 1)))
-    return first + 1 if strays[first + 1] > 0.6 and near > max(0.85 * far, _LEAST_STEP / 2) else 0
+    return first + 1 if differing[first + 1] > 0.6 and near > max(0.85 * far, _LEAST_STEP / 2) else 0
 
 
 def _lettering(image: Array, psf: Array | None, gamma: float, level: float) -> Array:
@@ -48,7 +48,7 @@ def _lettering(image: Array, psf: Array | None, gamma: float, level: float) -> A
         lines, found = np.moveaxis(image, axis + 1, 1), np.moveaxis(edges[axis], axis, 0)
         c, i, j = np.nonzero(abs(lines[:, 1:] - lines[:, :-1]) > (1 + (psf is None)) * _LEAST_STEP + 6 * level)
         step = abs(to_light(lines[c, i + 1, j], gamma) - to_light(lines[c, i, j], gamma))
-        is_sharp = step > _LEEWAY * steepest
+        is_sharp = step > _EDGE_MARGIN * steepest
         found[i[is_sharp], j[is_sharp]] = found[i[is_sharp] + 1, j[is_sharp]] = True
     sharp, marks = np.asarray(edges.any(axis=0)), np.zeros(image.shape[1:], bool)
     if not _FEWEST_EDGES <= np.count_nonzero(sharp) <= _LARGEST_SHARE * sharp.size:

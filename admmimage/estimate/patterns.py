@@ -105,8 +105,8 @@ def has_row_offsets(plane: Array) -> bool:
         return False
     segments = _steps_of_rows(plane)
     steps = np.median(segments, axis=0)
-    size, doubt = _deviation(steps), _deviation(np.diff(segments, axis=0)) / np.sqrt(2)
-    if not _STANDS_OUT * doubt < size < _FAINT * np.sqrt(2) * np.ptp(plane[np.isfinite(plane)].astype(float)):
+    size, standard_error = _deviation(steps), _deviation(np.diff(segments, axis=0)) / np.sqrt(2)
+    if not _STANDS_OUT * standard_error < size < _FAINT * np.sqrt(2) * np.ptp(plane[np.isfinite(plane)].astype(float)):
         return False
     steps = steps - np.median(steps)
     if np.mean(abs(steps) > _EDGE * size) > _MOST_EDGES:

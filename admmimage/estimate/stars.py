@@ -90,7 +90,7 @@ class Stars:
             return None
         sky = Sky.of(image.mean(axis=0))
         first = sky.significance(_SCALES[1])
-        if only_field and not _is_mostly_sky(first, leeway=3):
+        if only_field and not _is_mostly_sky(first, margin=3):
             return None
         views = [first if scale == _SCALES[1] else sky.significance(scale) for scale in _SCALES]
         peaks = [_peaks(view) for view in views]
@@ -126,9 +126,9 @@ def starlit(image: Array) -> Array:
     return ndimage.uniform_filter(ndimage.maximum_filter(is_lit, 5).astype(image.dtype), 3)
 
 
-def _is_mostly_sky(view: Array, leeway: float = 1) -> bool:
+def _is_mostly_sky(view: Array, margin: float = 1) -> bool:
     lit, dark = np.mean(view > _DETECTED), np.mean(view < -_DETECTED)
-    return bool(lit < _LIT_SHARE and dark <= leeway * (_DARK_SHARE * lit + _COLD_SHARE))
+    return bool(lit < _LIT_SHARE and dark <= margin * (_DARK_SHARE * lit + _COLD_SHARE))
 
 
 def _peaks(view: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from ..compute import Array, over_slabs
 from ..compute.compiled import shrink_blocks
 
-# Working values, with no measurement on record.
+# Chosen by hand.
 _LATTICE = np.array([0.5497, 0.6180, 0.7549])  # the move of each turn, far from simple fractions
 _GENERATORS = (0.23, 0.38)  # of the lattice of shifts, as shares of their number
 _KAISER = 1.3  # the shape of the window that blends blocks

@@ -16,13 +16,13 @@ class Critique(NamedTuple):
     """The scene, and the trial's `merit` in each block of 4 × 4 pixels: the share of its change that was right.
 
     The other two serve the fit of a kernel, through which they were trained. An edge whose squared slope is below
-    the `threshold` at its pixel says little about the kernel; nor does a block of the photo with much `unrest`.
+    the `threshold` at its pixel says little about the kernel; nor does a block of the photo with much `uncertainty`.
     """
 
     sharp: Array
     merit: Array
     threshold: Array
-    unrest: Array
+    uncertainty: Array
 
 
 def critique(trial: Array, photo: Array) -> Critique:

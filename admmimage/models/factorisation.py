@@ -10,7 +10,7 @@ from ..compute import Array, norm
 from ..solvers import Callback, Residuals, Solution, Solver, checked_callback, ratio, run
 from .separation import partly_known
 
-_PENALTY = 0.02  # over the mean entry times the other side of M; a working value, with no measurement on record
+_PENALTY = 0.02  # over the mean entry times the other side of M; chosen by hand
 
 
 @dataclass(frozen=True, eq=False)

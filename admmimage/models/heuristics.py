@@ -13,7 +13,7 @@ from ..solvers import Solution, solve
 from .regression import closely, least_squares
 from .separation import partly_known
 
-# Working values, with no measurement on record.
+# Chosen by hand.
 _SOFT_START, _GROWTH = 0.05, 1.02  # the first penalty over the fit's curvature, and its growth in a step
 _BOOLEAN_FIRMNESS = 10  # rounding starts from a good point, so it needs less freedom
 _RANK_PENALTY = 0.5  # beside a fit whose curvature is 1

@@ -14,7 +14,7 @@ from ..functions import L1, LHalf, Logistic, Problem
 from ..operators import Matrix, checked_matrix, is_sparse
 from ..solvers import Solution, solve
 
-# Working values, with no measurement on record.
+# Chosen by hand.
 _LEAST_GRAPH_WEIGHT = 0.3  # about the weakest correlation that makes an edge
 _LEAST_SAMPLED = 200_000  # stored entries; with fewer, exact steps are cheap and cope with any conditioning
 _LARGEST_LEARNED_GRAPH = 2000  # features; learning decomposes a dense matrix of that side in each iteration

@@ -13,7 +13,7 @@ from ..functions import L1, Box, Equal, Function, L2Ball, Nuclear, as_matrix
 from ..solvers import Solution, solve
 
 _MOST_MEDIANS = 100  # a margin: outliers of 1e7 would otherwise set the scale
-# Working values, with no measurement on record.
+# Chosen by hand.
 _PENALTY, _RELAXATION = 0.5, 1.3  # the first is in units of the default weight over a typical entry
 
 

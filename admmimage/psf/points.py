@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 _MAD_TO_SIGMA = 1.4826
-_STRAY, _UNLIKENESS = 3.5, 0.15  # a pixel may differ from the typical one by these deviations, plus this share of it
+_DEVIATIONS, _UNLIKENESS = (
+    3.5,
+    0.15,
+)  # a pixel may differ from the typical one by these deviations, plus this share of it
 _ROUGH, _SMOOTHING = 0.03, 0.12  # noise above this share of the peak is smoothed by this σ in widths, which adds 4%
 _SIGNIFICANT, _PLAIN = 3, 2  # standard deviations: of the local mean, and of a pixel
 
@@ -78,7 +81,7 @@ def averaged(light: NDArray[Any], centres: Floats, others: Floats, widths: Float
     heights = np.array([np.nansum(part * core) for part in stamps]).reshape(-1, *[1] * light.ndim) / np.sum(core**2)
     heights = heights.clip(1e-30)
     typical = np.ma.median(np.ma.masked_invalid(stamps / heights), axis=0).filled(0)
-    is_used = abs(stamps - heights * typical) <= _STRAY * noise + _UNLIKENESS * heights * abs(typical)
+    is_used = abs(stamps - heights * typical) <= _DEVIATIONS * noise + _UNLIKENESS * heights * abs(typical)
     is_used |= ~is_used.any(axis=0) & ~np.isnan(stamps)
     mean = np.where(is_used, heights * stamps, 0).sum(axis=0) / (is_used * heights**2).sum(axis=0).clip(1e-300)
     noise /= math.sqrt(np.sum(heights**2))

@@ -77,7 +77,7 @@ class Meter:
         dual = ratio(move, max(force, FORCE_FLOOR * min(self._largest_force, natural_force)))
         return Residuals(primal, dual, sum(n.image + n.z + n.u for n, _, _ in readings))
 
-    def unrest(self, readings: Sequence[Reading], x_size: float) -> float:
+    def largest_move(self, readings: Sequence[Reading], x_size: float) -> float:
         """The largest relative move of a z."""
         floor = SIZE_FLOOR * self._size(readings, x_size)
         return max(ratio(n.z_move, max(n.z, floor)) for n, _, _ in readings)

@@ -1,4 +1,4 @@
-"""Putting the restored parts together, with the account of them."""
+"""Putting the restored parts together, with their findings."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

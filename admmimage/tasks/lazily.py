@@ -34,7 +34,7 @@ class _Blocks:
     def restored(
         self, block: Array, marks: Array | None, tile: Tile | None, block_id: Any
     ) -> tuple[Array, Restoration]:
-        """The tile's core, and the account of it."""
+        """The tile's core, and its findings."""
         plan, pixels = self.plans[self._dye(block_id)], block[self.index]
         missing = None if marks is None or not marks.any() else marks[self.index]
         source = Source(pixels, missing, Grid(pixels.shape, plan.units.grid.channel_axis))
@@ -94,7 +94,7 @@ def _pixels_in(box: Array, index: tuple[Any, ...]) -> Array:
     return box.flat[0][0][tuple(None if isinstance(step, int) else step for step in index)]
 
 
-def _account_in(box: Array) -> Array:
+def _findings_in(box: Array) -> Array:
     return _boxed(box.flat[0][1], box.ndim)
 
 
@@ -120,7 +120,7 @@ def restored_lazily(layout: Layout, settings: Settings) -> Restoration:
     if is_tiled(math.prod(grid.shape), settings):
         tiles, counts = tiles_for(grid.spatial, reach)
 
-    marks, cores, accounts = _as_dask(given.mask), np.empty(len(tiles), object), []
+    marks, cores, findings = _as_dask(given.mask), np.empty(len(tiles), object), []
     for number, tile in enumerate(tiles):
         window, core = (_over_all_axes(tile and getattr(tile, name), spatial, len(axes)) for name in ("window", "core"))
         inputs = (None if array is None else array[window].rechunk(one_part) for array in (given.pixels, marks))
@@ -131,9 +131,9 @@ def restored_lazily(layout: Layout, settings: Settings) -> Restoration:
         cores[number] = boxes.map_blocks(
             _pixels_in, index, chunks=chunks, meta=np.empty((0,) * len(axes), plans[0].dtype)
         )
-        accounts.append(boxes.map_blocks(_account_in, **options))
+        findings.append(boxes.map_blocks(_findings_in, **options))
     image = da.block(np.expand_dims(cores.reshape(counts), sorted(set(range(len(axes))) - set(spatial))).tolist())
-    return _Deferred.of(layout, settings, blocks, image, da.stack(accounts, -1))
+    return _Deferred.of(layout, settings, blocks, image, da.stack(findings, -1))
 
 
 def _over_all_axes(window: Any, spatial: list[int], dimensions: int) -> tuple[slice, ...]:
@@ -162,7 +162,7 @@ class _Deferred(Restoration):
     _work: SimpleNamespace
 
     @classmethod
-    def of(cls, layout: Layout, settings: Settings, blocks: _Blocks, image: Any, accounts: Any) -> "_Deferred":
+    def of(cls, layout: Layout, settings: Settings, blocks: _Blocks, image: Any, findings: Any) -> "_Deferred":
         result, given = object.__new__(cls), layout.given
         planned = restoration_of(given.like_the_input(image), given.pixels, blocks.plans[0], [_NOTHING_DONE])
         pieces = [
@@ -174,15 +174,15 @@ class _Deferred(Restoration):
             settings.task, given, image, pieces, layout.axes, settings.dtype is not None, result._computed
         )
         known = {field.name: getattr(planned, field.name) for field in fields(planned) if field.name not in vars(cls)}
-        vars(result).update(known, provenance=origin, _work=SimpleNamespace(blocks=blocks, accounts=accounts))
+        vars(result).update(known, provenance=origin, _work=SimpleNamespace(blocks=blocks, findings=findings))
         return result
 
     def _computed(self, graph: Any) -> Any:
-        """Without optimising, which would give the graph and the accounts a copy of the work each."""
+        """Without optimising, which would give the graph and the findings a copy of the work each."""
         import dask
 
-        value, self._work.accounts = dask.compute(
-            graph, self._work.accounts, optimize_graph=False, scheduler=open_client()
+        value, self._work.findings = dask.compute(
+            graph, self._work.findings, optimize_graph=False, scheduler=open_client()
         )
         return value
 
@@ -190,9 +190,9 @@ class _Deferred(Restoration):
     def finished(self) -> Restoration:
         self._computed(None)
         origin, blocks, pages = self._provenance(), self._work.blocks, []
-        for place in np.ndindex(self._work.accounts.shape[:-1]):
+        for place in np.ndindex(self._work.findings.shape[:-1]):
             plan = blocks.plans[0 if blocks.dye_axis is None else place[blocks.dye_axis]]
-            pages.append(merged(list(self._work.accounts[place]), psf=plan.model.psf, choices=plan.choices))
+            pages.append(merged(list(self._work.findings[place]), psf=plan.model.psf, choices=plan.choices))
         index = next(piece.part.index for piece in origin.pieces)
         first = replace(pages[0], image=origin.restored[index], before=origin.given.pixels[index])
         return merged(pages, pages=(first, *pages[1:]))

@@ -70,14 +70,14 @@ def runs(solver, twist, seed=0, **options):
 def test_converged_means_within_one_percent(solver, twist):
     for form, found, error in runs(solver, twist, tol=1e-3, max_iter=60):
         assert type(found.converged) is bool
-        assert not found.converged or error < 0.01, form
+        assert error < 0.01 if found.converged else found.stopped == "max_iter" and found.iterations == 60, form
 
 
 @pytest.mark.parametrize("twist", TWISTS[1:])
 @pytest.mark.parametrize("solver", ["pdhg", "fista"])
 def test_the_baselines_keep_the_promise_in_long_runs(solver, twist):
     for form, found, error in runs(solver, twist, tol=1e-3, max_iter=600):
-        assert not found.converged or error < 0.01, form
+        assert error < 0.01 if found.converged else found.stopped == "max_iter" and found.iterations == 600, form
 
 
 @pytest.mark.parametrize("solver", sorted(set(SOLVERS) - {"stochastic"}))

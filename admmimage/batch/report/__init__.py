@@ -1,6 +1,6 @@
 """Accounts of a run: a page with previews for people, and JSON for scripts."""
 
-from .page import as_page, is_account
+from .page import as_page, is_report
 from .previews import kernel_picture, map_picture, preview_side, views
 from .summary import Untouched, as_json, passed_over_count, tally
 
@@ -8,7 +8,7 @@ __all__ = [
     "Untouched",
     "as_json",
     "as_page",
-    "is_account",
+    "is_report",
     "kernel_picture",
     "map_picture",
     "passed_over_count",

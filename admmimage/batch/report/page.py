@@ -63,7 +63,7 @@ def as_page(job: Job, records: Sequence[Record], rest: Untouched) -> str:
     )
 
 
-def is_account(path: Path) -> bool:
+def is_report(path: Path) -> bool:
     """Whether a file is empty, or the page or the JSON of an earlier run."""
     with open(path, "rb") as file:
         start = file.read(1000)

@@ -45,7 +45,7 @@ def trial_clues(trial: Trial, candidate: Candidate, support: float) -> Clues:
     cells = np.log(np.quantile(local_sharpness(restored), [0.15, 0.6]) + 0.5)
     return {
         "merit": trial.merit,
-        "dissent": dissent(trial),
+        "dissent": _merit_spread(trial),
         "change": change - math.log(photo.var() + _QUIET),
         "ringing": energy(restored.clip(0, 1) - scene) - change,
         "progress": energy(scene - photo) - change,
@@ -75,7 +75,7 @@ def trial_clues(trial: Trial, candidate: Candidate, support: float) -> Clues:
     }
 
 
-def dissent(trial: Trial) -> float:
+def _merit_spread(trial: Trial) -> float:
     """How much the merit varies over the frame, as it does where only a part is blurred."""
     rows, columns = (max(side // _CELL, 1) for side in trial.changes.shape)
     right, change = (

@@ -76,7 +76,7 @@ class ResidualSpectrum:
             kernel = unit * found.x.reshape(kernel.shape).astype(np.float32)
         return kernel
 
-    def surprise(self) -> float:
+    def negative_log_likelihood(self) -> float:
         """The negative log-likelihood of the given kernel, for each frequency."""
         return self.misfit(self._kernel, *self._powers(self._kernel, *self._first_powers()))[0] + math.log(self._unit)
 

@@ -21,9 +21,9 @@ from .trial import Trial
 # Found on shots simulated from the training photos. More rounds or finer steps cost time and gained nothing.
 _FIRST_SIDE, _ZOOM = 90, 1.6  # pixels; and from one scale to the next
 _ROUNDS, _ROUNDS_WHEN_SMALL = 4, 6  # at each scale
-_BOLDNESS = 4  # each scale starts with edges this much dearer, so that only the strongest lead
+_FIRST_EDGE_PRICE = 4  # each scale starts with edges this much dearer, so that only the strongest lead
 # Each fit leans towards no blur, and piles the path up on one spot. Longer steps and a flatter path work against that.
-_HASTE, _FLATTENING, _FLATTENED_ROUNDS = 1.5, 0.65, 3
+_OVERRELAXATION, _FLATTENING, _FLATTENED_ROUNDS = 1.5, 0.65, 3
 _FAINT, _FAINT_AT_LAST = 0.06, 0.04  # of a path's peak
 _FAINTEST = 0.06  # of its typical value
 _FINEST_EXTENT = 56  # pixels: a longer path gains nothing from a finer scale
@@ -92,8 +92,13 @@ class Search:
             if done < _FLATTENED_ROUNDS and not self._ink:
                 flatter = path.dwell**_FLATTENING
                 path = replace(path, dwell=flatter / flatter.sum())
-            boldness, haste = _BOLDNESS ** max(1 - done / 4, 0), 1 if self._ink else _HASTE
-            path = Trial(copy, path, self.gamma).refitted(boldness, haste, self._ink).pruned(_FAINT).framed(reach)
+            edge_price, overrelaxation = _FIRST_EDGE_PRICE ** max(1 - done / 4, 0), 1 if self._ink else _OVERRELAXATION
+            path = (
+                Trial(copy, path, self.gamma)
+                .refitted(edge_price, overrelaxation, self._ink)
+                .pruned(_FAINT)
+                .framed(reach)
+            )
         return path
 
     def polished(self, path: CameraPath, scale: float, rounds: int = _POLISHING) -> CameraPath:

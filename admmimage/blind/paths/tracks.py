@@ -26,7 +26,10 @@ _CLEAR_ROUNDS = _Round(0.07, 36, 4, 12), _Round(0.11, 12, 6, 15), _Round(0.16, 4
 _POSES, _STARTS, _AT_ONCE = 32, 150, 15
 _LONGEST_STEP = 3.0  # pixels
 _STIFFNESS = 7e-4  # on each harmonic's squared share of the extent, times the cube of its number
-_FARTHEST, _LEASH = PATCH / 4, 1e-4  # a patch cannot resolve a longer streak, and takes a straight edge for one
+_FARTHEST, _BEYOND_PENALTY = (
+    PATCH / 4,
+    1e-4,
+)  # a patch cannot resolve a longer streak, and takes a straight edge for one
 _ALIKE = 0.7  # pixels
 _SLIGHT_ROLL = 0.4  # of the shift. With less, real photos did better by a plain path, which their edges then polish
 _WORTH_ROLLING = 0.004  # of the misfit: a margin, since a roll fitted to a steady shot always gains a little
@@ -74,8 +77,8 @@ def _fitted(starts: Array, misfit: Misfit, round_: _Round, freedom: Array) -> tu
         amounts = flat.reshape(len(flat), -1, 3)
         values, gradients = misfit(tracks := basis @ amounts)
         beyond = tracks - tracks.clip(-_FARTHEST, _FARTHEST)
-        gradients = (basis.T @ (gradients + 2 * _LEASH * beyond) + 2 * stiffness * amounts) * freedom
-        penalties = np.sum(stiffness * amounts**2, axis=(1, 2)) + _LEASH * np.sum(beyond**2, axis=(1, 2))
+        gradients = (basis.T @ (gradients + 2 * _BEYOND_PENALTY * beyond) + 2 * stiffness * amounts) * freedom
+        penalties = np.sum(stiffness * amounts**2, axis=(1, 2)) + _BEYOND_PENALTY * np.sum(beyond**2, axis=(1, 2))
         return values + penalties, gradients.reshape(flat.shape)
 
     values, found = _descended(objective, amounts.reshape(len(starts), -1), round_.steps)

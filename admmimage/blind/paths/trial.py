@@ -84,10 +84,10 @@ class Trial:
             * patchwork.surroundings(patchwork.widened(light, "edge"))
         )
 
-    def refitted(self, boldness: float = 1, haste: float = 1, ink: int = 0) -> CameraPath:
+    def refitted(self, edge_price: float = 1, overrelaxation: float = 1, ink: int = 0) -> CameraPath:
         """argmin Σ w·‖D(k ∗ x − b)‖² over kernels that are not negative, where x is a cartoon of the critic's scene.
 
-        `boldness` raises the cartoon's price of an edge, and `haste` carries the step further. With `ink`, which is
+        `edge_price` is a factor on the cartoon's, and `overrelaxation` carries the step further. With `ink`, which is
         −1 for dark print and 1 for light, x is instead that scene's ink on bare paper (after Pan and others, 2014).
         """
         patchwork, path = self._patchwork, self.path
@@ -95,13 +95,15 @@ class Trial:
         if ink:
             scene = _inked(scene, ink)
         else:
-            scene = self._cartoon if boldness == 1 else _cartoon(scene, _CARTOON * boldness * float(scene.var()))
+            scene = self._cartoon if edge_price == 1 else _cartoon(scene, _CARTOON * edge_price * float(scene.var()))
         edges, weights = _slopes(to_light(scene, self.gamma)), self._weights()
         if not ink:
-            strength, unrest = np.square(_slopes(scene)).sum(axis=0), self.critique.unrest
+            strength, uncertainty = np.square(_slopes(scene)).sum(axis=0), self.critique.uncertainty
             edges *= (strength / (strength + _STRICTNESS * self.critique.threshold + 1e-6)) ** 2
             weights /= (
-                (1 + 5 * unrest / (unrest.mean() + 1e-9)).repeat(4, 0).repeat(4, 1)[: len(scene), : scene.shape[1]]
+                (1 + 5 * uncertainty / (uncertainty.mean() + 1e-9))
+                .repeat(4, 0)
+                .repeat(4, 1)[: len(scene), : scene.shape[1]]
             )
         errors = _slopes(self._light) - self.blurred(edges)
         # Each edge counts as much as the pixels that it is blurred onto.
@@ -112,7 +114,7 @@ class Trial:
         pull = patchwork.patches((around.conj() * patchwork.windowed(errors * weights)).sum(axis=1))
 
         dwell = _least_not_negative(own[0], pull[0], path.dwell[0].astype(np.float32), _RIDGE * own[0, 0, 0])[None]
-        dwell = (dwell / (dwell.sum() + 1e-20) * haste - (haste - 1) * path.dwell).clip(0)
+        dwell = (dwell / (dwell.sum() + 1e-20) * overrelaxation - (overrelaxation - 1) * path.dwell).clip(0)
         return replace(path, dwell=dwell) if dwell.max() > 0 else path
 
     def likeliest(self) -> CameraPath:
@@ -125,7 +127,10 @@ class Trial:
         """The log-likelihood that the path and its cartoon add to a smooth spectrum, for each frequency."""
         slopes = _slopes(self._light) * self._smooth_weights
         point = np.pad(np.ones((1, 1), np.float32), np.transpose([self.path.reach] * 2))
-        return ResidualSpectrum(0 * slopes, slopes, point).surprise() - self._residual.surprise()
+        return (
+            ResidualSpectrum(0 * slopes, slopes, point).negative_log_likelihood()
+            - self._residual.negative_log_likelihood()
+        )
 
     @cached_property
     def _residual(self) -> ResidualSpectrum:

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..compiler import HALF, ONE, ZERO, jit, jit_helper
 
-_CLIPPED_SAY, _STEEP = np.float32(1e-3), np.float32(2.5)
+_CLIPPED_WEIGHT, _STEEP = np.float32(1e-3), np.float32(2.5)
 
 
 @jit_helper
@@ -128,22 +128,30 @@ def _add_run(
 
 @jit
 def add_frame_rows(
-    frame: Array, cell: int, says: Array, light: Array, white: float, sums: Array, totals: Array, first: int, last: int
+    frame: Array,
+    cell: int,
+    cell_weights: Array,
+    light: Array,
+    white: float,
+    sums: Array,
+    totals: Array,
+    first: int,
+    last: int,
 ) -> None:
-    """Add the frame, less its `light` (gain, offset), to the weighted `sums`. Each cell has its say."""
+    """Add the frame, less its `light` (gain, offset), to the weighted `sums`. Each cell has a weight."""
     _, width, channels = frame.shape
     for y in range(first, last):
         row = y // cell
-        for column in range(says.shape[1]):
-            if says[row, column] > 0:
+        for column in range(cell_weights.shape[1]):
+            if cell_weights[row, column] > 0:
                 for c in range(channels):
                     inverse, offset = ONE / light[0, c, row, column], light[1, c, row, column]
                     for x in range(column * cell, min((column + 1) * cell, width)):
                         value = np.float32(frame[y, x, c])
                         if value == value:
-                            say = says[row, column] * (_CLIPPED_SAY if value >= white else ONE)
-                            sums[y, x, c] += say * (value - offset) * inverse
-                            totals[y, x, c] += say
+                            weight = cell_weights[row, column] * (_CLIPPED_WEIGHT if value >= white else ONE)
+                            sums[y, x, c] += weight * (value - offset) * inverse
+                            totals[y, x, c] += weight
 
 
 @jit

@@ -63,8 +63,8 @@ def improve_matches(
 
 
 @jit
-def vote(picture: Array, matches: Array, say: Array, radius: int, sites: Array) -> Array:
-    """What the matches of the patches over each site put there, averaged by their `say`.
+def vote(picture: Array, matches: Array, vote_weights: Array, radius: int, sites: Array) -> Array:
+    """What the matches of the patches over each site put there, averaged by their `vote_weights`.
 
     Returns (sites, 3, features): the value, and its steps to the next row and to the next column.
     """
@@ -74,7 +74,7 @@ def vote(picture: Array, matches: Array, say: Array, radius: int, sites: Array) 
         y, x, total = sites[site, 0], sites[site, 1], ZERO
         for dy in range(max(-radius, -y), min(radius + 1, height - y)):
             for dx in range(max(-radius, -x), min(radius + 1, width - x)):
-                weight = say[y + dy, x + dx]
+                weight = vote_weights[y + dy, x + dx]
                 if weight > ZERO:
                     v, u = matches[y + dy, x + dx, 0] - dy, matches[y + dy, x + dx, 1] - dx
                     total += weight

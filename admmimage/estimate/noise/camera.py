@@ -16,7 +16,7 @@ _PATCH, _PATCHES, _BLOCK = 96, 4, 16  # pixels a side, patches a side, and pixel
 _CALM_SHARE = 0.35
 _BLANK = 2e-4  # a block that varies less is a bar or padding, or was clipped
 _TONES = np.linspace(0.05, 0.95, 5)
-_TONE_WIDTH, _OWN_SAY = 0.15, 4  # of white; and the blocks that it takes for a tone to count as much as the whole
+_TONE_WIDTH, _PRIOR_BLOCKS = 0.15, 4  # of white; and the blocks that it takes for a tone to count as much as the whole
 # The less of what was removed lies at the finest scale, the more noise hides at coarse ones, among the scene's detail.
 # These suit both the simulated camera and real ones.
 _FINE_SHARES, _HIDDEN = (0.6, 0.87), (2.4, 1.0)
@@ -67,7 +67,9 @@ class CameraNoise:
         evident = float(np.median(grain[is_calm])) + 1e-9
         fine_share = np.sqrt(finest[is_live].sum() / (np.square(grain[is_live]).sum() + 1e-18))
         nearness = np.exp(-(((tones[is_calm] - _TONES[:, None]) / _TONE_WIDTH) ** 2))
-        by_tone = (nearness @ (grain[is_calm] / evident).clip(0.4, 2) + _OWN_SAY) / (nearness.sum(axis=1) + _OWN_SAY)
+        by_tone = (nearness @ (grain[is_calm] / evident).clip(0.4, 2) + _PRIOR_BLOCKS) / (
+            nearness.sum(axis=1) + _PRIOR_BLOCKS
+        )
         level = evident + min(evident, _HIDING) * float(np.interp(fine_share, _FINE_SHARES, _HIDDEN) - 1)
         kurtosis = np.median((_by_block(removed**4) / (grain**4 + 1e-18))[is_live])
         is_impulsive = evident > _IMPULSIVE and kurtosis > _HEAVY_TAILS
@@ -89,8 +91,8 @@ class CameraNoise:
         from scipy import ndimage
 
         strength = level / max(self.level, 1e-9)
-        doubt = 0.0 if self.is_compression else float(np.interp(self.level, _FAINT_GRAIN, (_TEXTURE, 0)))
-        kept = max(1 - strength * (1 - doubt), 0.0)
+        texture = 0.0 if self.is_compression else float(np.interp(self.level, _FAINT_GRAIN, (_TEXTURE, 0)))
+        kept = max(1 - strength * (1 - texture), 0.0)
         if self.is_compression and strength < 1.01:
             return Kind.UNKNOWN, load_prior().UNKNOWN_SIGMA, kept
         by_pixel = np.interp(ndimage.uniform_filter(image.mean(axis=0), _BLOCK), _TONES, self.by_tone)

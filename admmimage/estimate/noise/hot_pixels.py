@@ -89,8 +89,8 @@ def _spills(image: Array, sites: Array, least_height: float) -> Array:
         sign[:, None] * _near(image, sites, _square(_COMPANY_REACH)) > (ground + _COMPANY_HEIGHT * height)[:, None]
     )
     is_lone = stands_out & (height > _ABOVE_ROUGHNESS * roughness) & (company.sum(axis=1) <= _MOST_COMPANY)
-    doubt = roughness / 3  # about the standard deviation of a mean of two pixels
-    spills[peaks[is_lone]] = (around[:, _IS_BESIDE].mean(axis=1) - ground + doubt)[is_lone] / height[is_lone]
+    standard_error = roughness / 3  # about the standard deviation of a mean of two pixels
+    spills[peaks[is_lone]] = (around[:, _IS_BESIDE].mean(axis=1) - ground + standard_error)[is_lone] / height[is_lone]
 
     if len(image) == 3:
         others = [(sites + np.array([shift, 0, 0])) % image.shape for shift in (1, 2)]

@@ -25,11 +25,11 @@ def has_outliers(image: Array) -> bool:
     jumps = abs(centre - (ordered[3] + ordered[4]) / 2)
     # A thin line has two neighbours that agree with it.
     alone = (abs(ordered - centre) < _GROSS / 3).sum(axis=0) < 2
-    strays = flat & alone & (jumps > max(_GROSS, 7 * np.median(jumps[flat])))
+    outliers = flat & alone & (jumps > max(_GROSS, 7 * np.median(jumps[flat])))
     # Outliers strike even the blankest spots, unlike the dots of small print; and they reach far, unlike clipped noise.
-    in_blanks = jumps[strays & (span <= np.quantile(span, 0.15))]
+    in_blanks = jumps[outliers & (span <= np.quantile(span, 0.15))]
     reach_far = len(in_blanks) > 0.15 * _RAREST * len(jumps) and np.quantile(in_blanks, 0.8) > _FAR
-    return bool(reach_far and strays[flat].mean() > _RAREST and len(np.unique(centre[strays])) > 12)
+    return bool(reach_far and outliers[flat].mean() > _RAREST and len(np.unique(centre[outliers])) > 12)
 
 
 def outlier_rate(residual: Array) -> float:

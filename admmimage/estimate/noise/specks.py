@@ -52,10 +52,10 @@ class Specks:
         largest = int(np.clip(_DOT_SHARE * stroke**2, 1, _LARGEST_SPECK))
         is_dot = (blots.areas > 0) & (blots.areas <= largest)
         is_away = blots.away_from_letters(largest, _STROKES_AWAY * stroke)
-        strays = blots.areas[blots.specks(largest) & is_away]
+        speck_areas = blots.areas[blots.specks(largest) & is_away]
         pinholes = gaps.areas[gaps.specks(largest)] if stroke >= _THINNEST_WITH_PINHOLES else np.empty(0)
         letters = np.count_nonzero(blots.areas > _LARGEST_SPECK)
-        is_dirty = len(strays) >= max(_FEWEST_SPECKS, _UNEVEN_DOTS * np.count_nonzero(is_dot & is_away))
+        is_dirty = len(speck_areas) >= max(_FEWEST_SPECKS, _UNEVEN_DOTS * np.count_nonzero(is_dot & is_away))
         is_pitted = (
             is_dirty or len(pinholes) >= _FEWEST_SPECKS + _PINHOLES_A_LETTER * letters + _UNEVEN_DOTS * is_dot.sum()
         )
@@ -64,7 +64,7 @@ class Specks:
             """Not far above the specks that were seen, so that smaller print elsewhere keeps its dots."""
             return min(largest, int(3 * np.quantile(areas, 0.9))) if len(areas) else 0
 
-        return cls(ink, stroke, limit(strays) * is_dirty, limit(pinholes) * is_pitted)
+        return cls(ink, stroke, limit(speck_areas) * is_dirty, limit(pinholes) * is_pitted)
 
     def removed(self, image: Array) -> Array:
         """The image with its specks in the other colour."""

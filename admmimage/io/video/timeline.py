@@ -96,8 +96,8 @@ def _rising(stamps: Array, step: float) -> tuple[Array, int]:
     times, stated = stamps[frames], len(frames)
 
     before, own, after = times[:-2], times[1:-1], times[2:]
-    strays = 1 + np.flatnonzero((before < after) & ((own < before) | (own > after)))
-    frames, times = np.delete(frames, strays), np.delete(times, strays)
+    bad_stamps = 1 + np.flatnonzero((before < after) & ((own < before) | (own > after)))
+    frames, times = np.delete(frames, bad_stamps), np.delete(times, bad_stamps)
 
     steps = np.diff(times)
     restarts = steps < -_RESTART_FRAMES * step

@@ -8,11 +8,11 @@ from ... import checks
 from ...compute import Array, norm, zeros_like
 from ...functions import Problem, Term
 from ..loop import Residuals
-from ..splitting import LARGEST_GROWTH, Ax, Balance, Split, Splitting, Tangent, u, z
+from ..splitting import LARGEST_GROWTH, Ax, Balance, Balancing, Split, Splitting, Tangent, u, z
 from ..systems import Square
 
 _GROWTH = 1.05  # of the penalty in a step, as in Chen, Peng and Luo
-# Working values, with no measurement on record.
+# Chosen by hand.
 _PROXIMITY = 0.05
 _LOW_START = 0.01  # the first penalty of a term that is not convex, over the usual guess
 _SLACK = 0.25  # ρ grows while Ax − z is above this share of z's move,
@@ -48,12 +48,16 @@ class Bregman(Splitting):
         self.proximity = checks.number("proximity", proximity, 0)
         self._starts_low = rho is None and adapt
         super().__init__(problem, x0, rho, adapt=adapt, transfer=transfer, growth=growth)
-        self._balances = [
-            balance if split.term.function.is_convex else _Growing(split.rho, self.system.dead_band)
-            for balance, split in zip(self._balances, self.splits, strict=False)
-        ]
         images = [square.image for square in self.system.squares if square.needs_image]
         self._iterates = [(array, zeros_like(array)) for array in (self.x, *images)]
+
+    def _balancing(self, guesses: dict[Term, float], wait: int, may_grow: bool) -> Balancing:
+        policy = super()._balancing(guesses, wait, may_grow)
+        policy.balances = [
+            balance if split.term.function.is_convex else _Growing(split.rho, self.system.dead_band)
+            for balance, split in zip(policy.balances, self.splits, strict=True)
+        ]
+        return policy
 
     def _split(self, term: Term, rho: float) -> Square:
         if not term.function.defines_prox:

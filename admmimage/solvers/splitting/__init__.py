@@ -4,10 +4,11 @@ The other families build on their base, their terms and their penalties.
 """
 
 from .admm import ADMM
-from .base import LARGEST_GROWTH, RELAXATION, Splitting, is_quadratic
+from .base import RELAXATION, Splitting, is_quadratic
 from .douglas_rachford import DouglasRachford
 from .linearized import Linearized, ProximalGradient
 from .penalties import Balance, first_penalties, gain
+from .policies import LARGEST_GROWTH, Balancing
 from .start import first_iterate
 from .terms import Ax, Quadratic, Split, Tangent, u, z, z_new
 
@@ -17,6 +18,7 @@ __all__ = [
     "RELAXATION",
     "Ax",
     "Balance",
+    "Balancing",
     "DouglasRachford",
     "Linearized",
     "ProximalGradient",

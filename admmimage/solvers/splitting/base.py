@@ -21,16 +21,13 @@ from ..stopping import Certified, Evidence, completed_multipliers
 from ..systems import Square, System, system_for
 from .annealing import annealed_stiffness, has_gaps, shortened
 from .penalties import PICTURE_WAIT, Balance, first_penalties, gain, has_holes, picture_penalty, share_missing
+from .policies import STEPS_BEFORE_GROWTH, Annealing, Balancing, Growth, PenaltyPolicy
 from .selections import StandIn, stand_ins
 from .start import first_iterate, flat_level
 from .terms import Quadratic, Split, Tangent, advance_all
 from .warm_start import Memory
 
 RELAXATION = 1.7  # Wen's lecture notes give 1.5 to 1.8 as the fastest
-LARGEST_GROWTH = 1e8  # of a growing penalty; a margin that keeps it finite
-# At any fixed penalty, the iterates of a cost that is not convex may cycle for ever. One that has not settled by
-# itself gets a growing penalty.
-_STEPS_BEFORE_GROWTH, _SETTLING_GROWTH = 60, 1.05
 _PICTURE_SIDE = 32  # pixels
 _SIZE_SAMPLE = 2000  # elements of x, whose norm is needed only roughly
 
@@ -83,14 +80,12 @@ class Splitting(Certified):
         self.note_start(self.x)
         self._stand_ins = {} if transfer else self._stand_ins_for(problem.terms)
         self._terms = [self._stand_ins[term].term if term in self._stand_ins else term for term in problem.terms]
-        self._schedule = annealed_stiffness(self._terms, self.x) if adapt and rho is None else []
+        schedule = annealed_stiffness(self._terms, self.x) if adapt and rho is None else []
         if any(isinstance(term.function, Denoiser) for term in self._terms):
             self.advice = "the denoiser amplifies what it is given, so check its range of values, or try a larger rho"
-        if self._schedule:
-            self.max_iter, adapt, self.is_scheduled = len(self._schedule), False, True
-        has_concave_cost = any(_is_concave_cost(term) for term in self._terms)
-        self._steps_before_growth = _STEPS_BEFORE_GROWTH if adapt and rho is None and has_concave_cost else math.inf
-        firsts = [self._schedule[0] / gain(term) ** 2 for term in self._terms] if self._schedule else rho
+        if schedule:
+            self.max_iter, adapt, self.is_scheduled = len(schedule), False, True
+        firsts = [schedule[0] / gain(term) ** 2 for term in self._terms] if schedule else rho
         penalties = first_penalties(self._terms, self.x, firsts)
         terms = [(term, penalty) for term, penalty in zip(self._terms, penalties, strict=True) if term.weight]
         if not terms:
@@ -103,10 +98,10 @@ class Splitting(Certified):
         self.system_name = self.system.name
 
         is_guessed_well = adapt and rho is None and self._guess_as_for_a_picture()
-        if x0 is None and (is_guessed_well or self._schedule):
-            self.x += flat_level(list(filter(has_holes if self._schedule else share_missing, self._terms)), self.x)
+        if x0 is None and (is_guessed_well or schedule):
+            self.x += flat_level(list(filter(has_holes if schedule else share_missing, self._terms)), self.x)
         is_moved = self._start(z0 or [None] * len(problem.terms))
-        if self._schedule and x0 is None and not is_moved:  # from 0, relaxed steps would swing about the data for long
+        if schedule and x0 is None and not is_moved:  # from 0, relaxed steps would swing about the data for long
             self.system.solve()
             self._start([None] * len(problem.terms))
         self._weights = np.array([term.weight for term in problem.terms])
@@ -115,24 +110,27 @@ class Splitting(Certified):
         # With z = Ax and u = 0 the first x step would only give x back.
         self._x_is_best = self.system.is_exact and not (resumed or is_moved) and len(self.splits) == len(squares)
         guesses = dict(zip(self._terms, first_penalties(self._terms, self.x, None), strict=True))
-        wait = PICTURE_WAIT if is_guessed_well else 1
-        self._balances = [Balance(s.rho, self.system.dead_band, guesses[s.term], wait) for s in self.splits if adapt]
+        self.policy = Annealing(self.splits, schedule) if schedule else PenaltyPolicy(self.splits)
+        if self.growth > 1:
+            self.policy = Growth(self.splits, self.growth)
+        elif adapt:
+            self.policy = self._balancing(guesses, PICTURE_WAIT if is_guessed_well else 1, may_grow=rho is None)
         stiffness = sum(guesses[term] * (term.operator.rough_norm if term.operator else 1) ** 2 for term, _ in terms)
         unsplit = sum(s.rho * s.operator.rough_norm**2 for s in squares if isinstance(s, Quadratic))
         self._meter, self._defect = Meter(problem, self.x, stiffness, unsplit), 0.0
-        self._largest_penalties = [LARGEST_GROWTH * split.rho for split in self.splits]
+
+    def _balancing(self, guesses: dict[Term, float], wait: int, may_grow: bool) -> Balancing:
+        balances = [Balance(split.rho, self.system.dead_band, guesses[split.term], wait) for split in self.splits]
+        steps = STEPS_BEFORE_GROWTH if may_grow and any(map(_is_concave_cost, self._terms)) else math.inf
+        return Balancing(self.splits, balances, self.system.inertia, steps)
 
     def expect_steps(self, count: int) -> None:
-        if self._schedule and count < len(self._schedule):
-            self._schedule, self.max_iter = shortened(self._terms, self.x, self._schedule, count), count
+        if isinstance(self.policy, Annealing) and count < len(self.policy.schedule):
+            self.policy.follow(shortened(self._terms, self.x, self.policy.schedule, count))
+            self.max_iter = count
             # Under so steep a schedule relaxed steps swing, but only they get across gaps in time.
             if self.relaxation == RELAXATION and not has_gaps(self._terms, self.x):
                 self.relaxation = 1.0
-            self._follow_schedule()
-
-    def _follow_schedule(self) -> None:
-        for split in self.splits:
-            split.set_penalty(self._schedule[0] / gain(split.term) ** 2)
 
     def _guess_as_for_a_picture(self) -> bool:
         """Where an iteration is dear or data are missing, a poor start costs the most."""
@@ -191,18 +189,8 @@ class Splitting(Certified):
         rule = np.array([prox_of, u_new], self.x.dtype)
         norms = advance_all(self.parts, rule)
         residuals = self._residuals(norms)
-        self._steps_before_growth -= 1
-        if self._steps_before_growth == 0:
-            self.growth, self.relaxation, self._balances = _SETTLING_GROWTH, min(self.relaxation, 1.0), []
-        for balance, split in zip(self._balances, self.splits, strict=False):
-            if balance.is_due():
-                reach = self.system.inertia * split.sample_reach()
-                split.set_penalty(balance.next_penalty(split.rho, *split.sample(), reach))
-        for split, limit in zip(self.splits, self._largest_penalties, strict=True):
-            split.set_penalty(min(self.growth * split.rho, limit) if self.growth > 1 else split.rho)
-        if len(self._schedule) > 1:
-            del self._schedule[0]
-            self._follow_schedule()
+        self.policy = self.policy.after_step()
+        self.relaxation = min(self.relaxation, self.policy.largest_relaxation)
         return residuals
 
     def _residuals(self, norms: list[Norms]) -> Residuals:
@@ -210,9 +198,9 @@ class Splitting(Certified):
         sample = thinned(self.x, _SIZE_SAMPLE)  # the images alone miss what the operators cannot see
         x_size = norm(sample) * math.sqrt(self.x.size / sample.size)
         residuals = self._meter.residuals(readings, self._defect, x_size)
-        if (self.growth > 1 or self._schedule) and not all(term.function.is_convex for term in self.problem.terms):
+        if self.policy.only_settles and not all(term.function.is_convex for term in self.problem.terms):
             # No minimum can be certified here, only that the iterates have settled.
-            return residuals._replace(dual=self._meter.unrest(readings, x_size))
+            return residuals._replace(dual=self._meter.largest_move(readings, x_size))
         return residuals
 
     def judged_terms(self) -> Sequence[Term]:

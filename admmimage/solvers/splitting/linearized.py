@@ -83,7 +83,7 @@ class ProximalGradient(System):
     is_exact = False
     step_share = 1.0  # of the longest step that is safe
     fixed_step: float | None = None
-    inertia = 0.3  # here ρ slows x too; a working value, with no measurement on record
+    inertia = 0.3  # here ρ slows x too; chosen by hand
 
     def __init__(self, x: Array, squares: list[Square], direct: Term | None) -> None:
         super().__init__(x, squares)

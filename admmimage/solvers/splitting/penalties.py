@@ -10,7 +10,7 @@ from ...compute import Array, norm, thinned
 from ...functions import Term
 from ...operators import Diagonal
 
-# Working values, with no measurement on record. The tests hold them to recovering from a ρ of 1e-8 or 1e8.
+# Chosen by hand. The tests hold them to recovering from a ρ of 1e-8 or 1e8.
 _LARGEST_CHANGE = 10.0  # of ρ in one correction
 _DAMPING = 0.6  # the power of the wanted change that is made
 _LARGEST_DRIFT = 1e6  # from the first guess

@@ -17,7 +17,7 @@ from ..solution import Solution
 from ..splitting import first_iterate
 from ..stopping import Certified, Evidence
 
-# Working values, with no measurement on record.
+# Chosen by hand.
 _PENALTY_SHARE = 0.2  # of the x step's stiffness
 _UNIFORM_SHARE = 0.2  # of the draws; the rest go by a row's curvature
 _LARGEST_OVERHEAD = 10  # an epoch's work on x and y, over its work on the samples

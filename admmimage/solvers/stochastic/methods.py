@@ -10,7 +10,7 @@ from ...functions import Problem
 from ..loop import Residuals
 from .base import Sampling
 
-# Working values, with no measurement on record.
+# Chosen by hand.
 _LOGISTIC_CAP, _SQUARE_CAP = 16, 1.5  # safe steps; a logistic loss is mostly far flatter than its bound
 _RETREAT = 0.7  # the cap, over a step that raised the objective
 

@@ -11,7 +11,7 @@ from ...operators import Diagonal, Explicit, Gram, dense_matrix, is_sparse
 from .base import System
 from .square import Square
 
-# Working values, with no measurement on record.
+# Chosen by hand.
 _LARGEST_DENSE = 4000  # unknowns, whose matrix then takes 128 MB
 _LARGEST_PROBED = 300  # an operator on so few unknowns is cheap to write out as a matrix
 _WIDEST_BAND = 64

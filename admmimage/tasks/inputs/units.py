@@ -18,7 +18,7 @@ from .source import is_lazy
 
 Interval = tuple[float, float]
 
-_FARTHEST_STRAY = 1.0  # of the range: five standard deviations of the strongest noise that papers add, 50 in 255
+_FARTHEST_OUTSIDE = 1.0  # of the range: five standard deviations of the strongest noise that papers add, 50 in 255
 _FARTHEST_SETTING = 1e12  # times the largest value; beyond it, squares overflow single precision
 _LEAST_FILL = 0.1  # of the range. Twelve bits of counts in a 16-bit type fill a sixteenth
 
@@ -52,7 +52,7 @@ def shown_range(dtype: np.dtype[Any], own: Interval, data_range: Any) -> Interva
         return low, high
     first, last = ((value - low) / (high - low) for value in own)
     is_signed = dtype.kind == "i" and data_range is None
-    fits = first > -_FARTHEST_STRAY and last < 1 + _FARTHEST_STRAY and last - first > _LEAST_FILL
+    fits = first > -_FARTHEST_OUTSIDE and last < 1 + _FARTHEST_OUTSIDE and last - first > _LEAST_FILL
     return (low, high) if fits and not is_signed else None
 
 

@@ -11,7 +11,7 @@ from ...learned import load_prior
 from ...solvers import Solution
 from ..inputs import Settings, Units
 from .engine import showing
-from .half_size import at_half_size, doubled, halved, stray_detail
+from .half_size import at_half_size, doubled, halved, lost_detail
 from .model import Model, solve_model
 from .plug_and_play import Denoise, solve_plug_and_play
 from .retouching import retouched
@@ -47,10 +47,10 @@ _METHODS: dict[str, Callable[[Array, Model, Settings, Units], Solution]] = {
 
 def _at_half_size(values: Array, model: Model, settings: Settings, units: Units) -> Solution:
     small = halved(values)
-    stray = stray_detail(values, small, model.level)
+    lost = lost_detail(values, small, model.level)
 
     def whole(x: Array) -> Array:
-        return doubled(x, values.shape) + stray
+        return doubled(x, values.shape) + lost
 
     solution = solve_piece(small, at_half_size(model, len(values)), showing(settings, whole), units)
     return replace(solution, x=whole(solution.x))

@@ -36,7 +36,7 @@ def doubled(planes: Array, shape: Shape) -> Array:
     return resampled(planes, *(taps_at(np.arange(count) / 2, n, _lanczos, _LOBES, True) for n, count in sides))
 
 
-def stray_detail(values: Array, small: Array, level: float) -> Array:
+def lost_detail(values: Array, small: Array, level: float) -> Array:
     """What halving lost, where that stands well above the noise: a date stamp, say, or one thing in focus."""
     lost = np.nan_to_num(values - doubled(small, values.shape), copy=False)
     energy = smooth(smooth(np.einsum("cij,cij->ij", lost, lost)[None] / np.float32(len(lost))))

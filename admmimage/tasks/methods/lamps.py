@@ -17,7 +17,7 @@ _CLIPPED = 0.95  # in light
 _DARK = 0.4  # in light: surroundings brighter than this hide a lamp's rings
 _FAINTEST_STREAK = 0.03  # in light, above the surroundings
 _LAMP = 2.5  # times white: a dimmer highlight is better left to the network
-_ITERATIONS, _HASTE = 14, 1.6  # of Richardson-Lucy, and the power that each of its factors is raised to
+_ITERATIONS, _ACCELERATION = 14, 1.6  # of Richardson-Lucy, and the power that each of its factors is raised to
 _GHOST = 0.12  # of the brightest light nearby: what remains of a streak
 
 
@@ -74,7 +74,7 @@ def _restored(light: Array, seeds: Array, blur: Operator, frame: Frame, reach: i
     lamps = gathered = blur.T(seen).clip(1e-6)
     for _ in range(_ITERATIONS):
         ratio = (seen + 1e-3) / (blur(lamps).clip(0) + 1e-3)
-        lamps = lamps * blur.T(np.where(is_bound, np.maximum(ratio, 1), ratio)).clip(1e-6) ** _HASTE
+        lamps = lamps * blur.T(np.where(is_bound, np.maximum(ratio, 1), ratio)).clip(1e-6) ** _ACCELERATION
     peaks = ndimage.maximum_filter(lamps, (1, 2 * reach + 1, 2 * reach + 1))
     lamps *= (peaks > _LAMP) & (lamps > _GHOST * np.minimum(peaks, 2 * _LAMP))
     cut = ndimage.maximum_filter(streaks & (frame.cropped(blur(lamps))[0] > _FAINTEST_STREAK), 5)

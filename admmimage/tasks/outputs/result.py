@@ -29,7 +29,7 @@ _IMPULSES = {"impulse": "outliers", "salt-pepper": "salt and pepper", "poisson":
 
 @dataclass(frozen=True, eq=False)
 class Restoration:
-    """What `deblur`, `denoise` and `inpaint` return. `str(result)` gives an account of it in a line.
+    """What `deblur`, `denoise` and `inpaint` return. `str(result)` is its summary line.
 
     If pages, time points or dyes were restored apart, the findings are those of the first.
 

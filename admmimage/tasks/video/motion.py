@@ -1,4 +1,4 @@
-"""Which pixels differ from the scene, and are neither its own unrest nor a shadow."""
+"""Which pixels differ from the scene, and are neither its own deviation nor a shadow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from .frames import evenly_spread
 from .scene import Scene
 
 # These did best on eleven labelled clips, and change the result little within a factor of 1.5.
-_UNREST_MULTIPLE, _USUAL_MULTIPLE = 3, 2.1  # of a pixel's own unrest, and of the typical pixel's
+_DEVIATIONS, _USUAL_MULTIPLE = 3, 2.1  # of a pixel's own deviation, and of the typical pixel's
 _FAINTEST, _CONTRAST_SHARE = 0.035, 0.25  # of the span, and of the contrast of what moves
 _SHADES = 0.4, 1.15  # the ratios of brightness that a shadow or a reflection gives
 _TINT, _TINT_IN_THE_DARK, _EVENNESS = 0.04, 0.012, 0.07  # of the brightness; of the span; and the ratio's spread
@@ -40,7 +40,7 @@ class Thresholds:
 
     @classmethod
     def chosen(cls, scene: Scene, frames: Sequence[Array]) -> "Thresholds":
-        """Well above a pixel's own unrest while it is clear, and a fair share of the contrast of what moves."""
+        """Well above a pixel's own deviation while it is clear, and a fair share of the contrast of what moves."""
         shape, span = frames[0].shape, scene.levels.span
         step, cell = cell_for(shape, _MASK_AREA), cell_for(shape)
         sides = tuple(-(-side // step) for side in scene.picture.shape[:2])
@@ -55,11 +55,11 @@ class Thresholds:
         rows, columns = (np.arange(0, side, step) // cell for side in scene.picture.shape[:2])
         clear = (smooth(smooth(scene.clear[some].astype(np.float32))) > 0.6)[:, rows][:, :, columns]
         sums = smooth(smooth(np.array([(distances**2 * clear).sum(axis=0), clear.sum(axis=0)], np.float32)))
-        unrest = np.sqrt(sums[0] / (sums[1] + 0.01))
-        floor = max(_USUAL_MULTIPLE * float(np.median(unrest[::3, ::3])), _FAINTEST * span)
+        deviation = np.sqrt(sums[0] / (sums[1] + 0.01))
+        floor = max(_USUAL_MULTIPLE * float(np.median(deviation[::3, ::3])), _FAINTEST * span)
         moving = distances[:, ::3, ::3][(distances[:, ::3, ::3] > 2 * floor) & ~clear[:, ::3, ::3]]
         least = max(floor, _CONTRAST_SHARE * float(np.median(moving))) if moving.size > 1e-4 * distances.size else floor
-        return cls(np.maximum(_UNREST_MULTIPLE * unrest, least), least)
+        return cls(np.maximum(_DEVIATIONS * deviation, least), least)
 
     def seen_from(self, view: Array, shape: tuple[int, ...]) -> Array:
         if not view.size or self.by_pixel.size == 1:

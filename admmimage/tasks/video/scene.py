@@ -14,7 +14,7 @@ from .exposure import gains
 from .frames import Levels, evenly_spread, thumbnails
 from .lights import changes_of_light
 from .panning import Canvas
-from .start import FEW, calm_background, distances, leeway_of, stirring, without_ghosts
+from .start import FEW, calm_background, distances, stirring, tolerance_of, without_ghosts
 
 _SAMPLED_FRAMES = 90
 _AVERAGED, _AVERAGED_IF_MOVING = 20, 2  # frames for each cell. More would soften what is not quite in register
@@ -79,13 +79,13 @@ def fitted_scene(
     exposures /= np.median(exposures, axis=0)
     some = _evened(small[times], clipped[times], exposures)
     (start, spread), is_moving = calm_background(some), any(view.size for view in views)
-    leeway = leeway_of(start, spread, is_moving)
-    start = without_ghosts(start, some, leeway)
+    tolerance = tolerance_of(start, spread, is_moving)
+    start = without_ghosts(start, some, tolerance)
     if earlier is not None:
         remembered = thumbnails([earlier], [IN_PLACE], Levels(levels.span, 0, -np.inf, np.inf))
         remembered_gain = gains(*remembered, start)
         memory = remembered[0] / remembered_gain[..., None, None]
-        start = without_ghosts(start, memory, leeway)
+        start = without_ghosts(start, memory, tolerance)
     start = np.nan_to_num(filled(start))
 
     exposures = gains(small, clipped, start)
@@ -93,26 +93,29 @@ def fitted_scene(
     basis, images = changes_of_light(small, start, weight)
     start, basis = start + images[0], basis[:, 1:]
     shades = images[1:] / (abs(start) + _DARK)
-    gaps = np.array([distances(small[t], start + np.tensordot(basis[t], images[1:], 1)) for t in times]) / leeway
+    gaps = np.array([distances(small[t], start + np.tensordot(basis[t], images[1:], 1)) for t in times]) / tolerance
     clear = gaps < 1
-    says = _says(gaps, small[times], is_moving)
+    cell_weights = _frame_weights(gaps, small[times], is_moving)
 
     sums, totals = np.zeros((2, *shape, frames[0].shape[2]), np.float32)
 
-    def add(frame: Array, say: Array, light: Array) -> None:
-        over_slabs(add_frame_rows, len(frame), frame.size, frame, cell, say, light, levels.white, sums, totals)
+    def add(frame: Array, weight_map: Array, light: Array) -> None:
+        over_slabs(add_frame_rows, len(frame), frame.size, frame, cell, weight_map, light, levels.white, sums, totals)
 
-    for time, say, is_clear in zip(times, says, clear, strict=True):
-        if say.any():
+    for time, weight_map, is_clear in zip(times, cell_weights, clear, strict=True):
+        if weight_map.any():
             light = _light(exposures[time], basis[time], shades, levels) * fading(rates, time, len(frames))
             if len(frames) <= FEW:
                 light[0] *= _local_gain(small[time], start, is_clear)
-            add(warped(levels.working(frames[time]), views[time], shape), say, light)
+            add(warped(levels.working(frames[time]), views[time], shape), weight_map, light)
     support = (smooth(smooth(smooth(clear.astype(np.float32)))) > 0.85).sum(axis=0)  # a cell alone may agree by chance
     if earlier is not None:
-        is_known = distances(memory[0], start) < leeway
-        say, support = np.where(clear.any(axis=0), 1e-6, 100).astype(np.float32) * is_known, support + 2 * is_known
-        add(earlier, say, _light(remembered_gain[0], basis[0, :0], shades[:0], levels))
+        is_known = distances(memory[0], start) < tolerance
+        weight_map, support = (
+            np.where(clear.any(axis=0), 1e-6, 100).astype(np.float32) * is_known,
+            support + 2 * is_known,
+        )
+        add(earlier, weight_map, _light(remembered_gain[0], basis[0, :0], shades[:0], levels))
     unseen = float(np.mean(support < np.minimum(2, (gaps == gaps).sum(axis=0) - 2)))
     return Scene(
         _mean(sums, totals),
@@ -152,7 +155,7 @@ def _light_in_frame(light: Array, view: Array, shape: tuple[int, ...]) -> Array:
     )
 
 
-def _says(gaps: Array, small: Array, is_moving: bool) -> Array:
+def _frame_weights(gaps: Array, small: Array, is_moving: bool) -> Array:
     """Each frame's weight in each cell of the picture: a few of those that are clear there and next to it."""
     from scipy import ndimage
 
@@ -166,10 +169,10 @@ def _says(gaps: Array, small: Array, is_moving: bool) -> Array:
     cost = 0.1 * order[:, None, None] + np.maximum(near, 0.7) + np.maximum(gaps, 0.7)
     most = min(_AVERAGED if not is_moving else 1 if count <= FEW else _AVERAGED_IF_MOVING, count)
     ordered = np.partition(cost, [0, most - 1], axis=0)
-    says = (cost <= np.minimum(ordered[most - 1], ordered[0] + 0.3)).astype(np.float32)
+    cell_weights = (cost <= np.minimum(ordered[most - 1], ordered[0] + 0.3)).astype(np.float32)
     if count <= FEW:  # fades from one photo to the next; and any photo is better than none
-        says = np.where(cost <= ordered[0] + 0.3, smooth(says), 0) + np.float32(1e-10) * (most > 1)
-    return says
+        cell_weights = np.where(cost <= ordered[0] + 0.3, smooth(cell_weights), 0) + np.float32(1e-10) * (most > 1)
+    return cell_weights
 
 
 def _local_gain(small: Array, start: Array, is_clear: Array) -> Array:

@@ -15,13 +15,13 @@ CHANGE = 0.045  # of the span: a cell that differs by more shows something else
 _CALM_SHARE, _SURROUNDINGS = 0.1, 0.2  # of the frames, and of the frame's side
 _STIRRING, _DARK = 0.12, 0.15  # a change of this share of the brightness is as bad as any; and a floor for the latter
 # These four were chosen on drawn clips, plain and compressed, of squares that cross noisy photos.
-_NOISE_STEP, _AS_CALM = 2, 0.08  # times the noise: a step that is still calm; and the unrest allowed on top of that
+_NOISE_STEP, _AS_CALM = 2, 0.08  # times the noise: a step that is still calm; and the activity allowed on top of that
 _NOISE_SPREAD, _CODEC_SPREAD = (
     3,
     0.01,
 )  # times the noise, plus this much of the span: the spread of frames that are alike
 _PLAIN, _TEXTURED = 0.01, 0.05  # of the span, from one cell to the next
-_RESTLESS, _MOST_LEEWAY = 3, 3 * CHANGE  # times a cell's spread in its calm frames; and the limit of that
+_RESTLESS, _MOST_TOLERANCE = 3, 3 * CHANGE  # times a cell's spread in its calm frames; and the limit of that
 _MISREGISTERED = 0.3  # of the step between a cell's neighbours
 _MOST_CHALLENGERS = 36
 _SMALLEST_GHOST, _LEAST_OUTLINE = 12, 10  # cells
@@ -79,23 +79,23 @@ def calm_background(small: Array) -> tuple[Array, Array]:
     from scipy import ndimage
 
     side, noise = int(_SURROUNDINGS * min(small.shape[2:]) / (3 if len(small) <= FEW else 1)) | 1, _noise(small)
-    unrest, of_noise = (
+    activity, of_noise = (
         ndimage.uniform_filter(stirring(small, step), (1, side, side)) for step in (None, _NOISE_STEP * noise)
     )
-    unrest += 2 * np.isnan(small).any(axis=1)
+    activity += 2 * np.isnan(small).any(axis=1)
     seen = np.count_nonzero(~np.isnan(small[:, 0]), axis=0)[None]  # by fewer frames, if the camera pans
     count = np.ones_like(seen) if len(small) <= FEW else np.maximum(np.rint(_CALM_SHARE * seen).astype(int), 3)
     spreads = np.nan_to_num(median(distances(small, median(small))))
     is_steady = ndimage.median_filter(spreads, 5) <= _NOISE_SPREAD * noise + _CODEC_SPREAD
-    is_calm = (unrest <= np.take_along_axis(np.sort(unrest, axis=0), count - 1, 0)) | (
-        is_steady & (unrest <= of_noise + _AS_CALM)
+    is_calm = (activity <= np.take_along_axis(np.sort(activity, axis=0), count - 1, 0)) | (
+        is_steady & (activity <= of_noise + _AS_CALM)
     )
     calmest = np.where(is_calm[:, None], small, np.nan)
     background = median(calmest)
     return background, np.nan_to_num(median(distances(calmest, background)))
 
 
-def leeway_of(background: Array, spread: Array, is_moving: bool) -> Array:
+def tolerance_of(background: Array, spread: Array, is_moving: bool) -> Array:
     """How far a clear cell may be from the background. Leaves stir, and a moving camera's edges never quite agree."""
     from scipy import ndimage
 
@@ -104,10 +104,10 @@ def leeway_of(background: Array, spread: Array, is_moving: bool) -> Array:
         slack = np.maximum(
             slack, _MISREGISTERED * ndimage.morphological_gradient(np.nan_to_num(background), (1, 3, 3)).max(axis=0)
         )
-    return slack.clip(CHANGE, _MOST_LEEWAY * (1 + is_moving))
+    return slack.clip(CHANGE, _MOST_TOLERANCE * (1 + is_moving))
 
 
-def without_ghosts(background: Array, small: Array, leeway: Array) -> Array:
+def without_ghosts(background: Array, small: Array, tolerance: Array) -> Array:
     """Where a calm frame differs, the one of the two with the weaker edges around that region is the scene."""
     from scipy import ndimage
 
@@ -115,7 +115,7 @@ def without_ghosts(background: Array, small: Array, leeway: Array) -> Array:
     challengers = evenly_spread(len(small), _MOST_CHALLENGERS)
     for time in np.tile(challengers, 3 if len(small) <= FEW else 1):
         frame = np.where(np.isnan(small[time]), background, small[time])
-        differs = smooth(np.nan_to_num(distances(frame, background) > leeway)[None].astype(np.float32))[0] > 0.3
+        differs = smooth(np.nan_to_num(distances(frame, background) > tolerance)[None].astype(np.float32))[0] > 0.3
         regions, count = ndimage.label(ndimage.binary_fill_holes(differs))
         if not count:
             continue
@@ -123,7 +123,7 @@ def without_ghosts(background: Array, small: Array, leeway: Array) -> Array:
         outline = regions[rim]
         length, theirs, ours = (np.bincount(outline, w, count + 1) for w in (None, _edges(frame)[rim], edges[rim]))
         neighbours = small[[abs(time - 1) % len(small), (time + 1) % len(small)]]
-        stirs = (distances(neighbours, frame) > leeway).any(axis=0)
+        stirs = (distances(neighbours, frame) > tolerance).any(axis=0)
         area, stir = (np.bincount(regions.ravel(), w, count + 1) for w in (None, stirs.ravel()))
         wins = (theirs < _OUTLINE_RATIO * ours) & (area >= _SMALLEST_GHOST) & (length >= _LEAST_OUTLINE)
         wins &= (stir < 0.25 * area) | (len(small) <= FEW)

@@ -18,7 +18,9 @@ _REACH = 8  # pixels over which a step in brightness between patches, or at the 
 _PENALTY, _RELAXATION, _ITERATIONS = 0.3, 1.7, 12
 
 
-def blend(level: Level, matches: Array, say: Array, radius: int, keeps_tone: bool, settings: Settings) -> Solution:
+def blend(
+    level: Level, matches: Array, vote_weights: Array, radius: int, keeps_tone: bool, settings: Settings
+) -> Solution:
     """Sets the hole to the x of
 
         minimise ‖∇x − voted gradients‖² + ‖x − voted values‖² / reach²   subject to x = b where b is known.
@@ -34,8 +36,8 @@ def blend(level: Level, matches: Array, say: Array, radius: int, keeps_tone: boo
         picture, hole = level.picture[window], level.hole[window]
         if not hole[tile.kept].any():
             continue
-        is_voted = say[window] > 0
-        values, *gradients = _votes(level, matches, say, radius, window)
+        is_voted = vote_weights[window] > 0
+        values, *gradients = _votes(level, matches, vote_weights, radius, window)
         present = np.moveaxis(picture[..., :-2], -1, 0)
         colours = values[:-2]
         if keeps_tone:
@@ -49,12 +51,12 @@ def blend(level: Level, matches: Array, say: Array, radius: int, keeps_tone: boo
     return max(solutions, key=lambda solution: solution.iterations)
 
 
-def _votes(level: Level, matches: Array, say: Array, radius: int, window: Window) -> Array:
+def _votes(level: Level, matches: Array, vote_weights: Array, radius: int, window: Window) -> Array:
     """(3, features, height, width): values, and steps down and across. They are 0 away from the hole."""
-    rows, columns = np.nonzero(say[window])
-    votes = np.zeros((3, level.picture.shape[-1], *say[window].shape), np.float32)
+    rows, columns = np.nonzero(vote_weights[window])
+    votes = np.zeros((3, level.picture.shape[-1], *vote_weights[window].shape), np.float32)
     sites = np.stack([rows + window[0].start, columns + window[1].start], axis=1)
-    votes[..., rows, columns] = np.moveaxis(vote(level.picture, matches, say, radius, sites), 0, -1)
+    votes[..., rows, columns] = np.moveaxis(vote(level.picture, matches, vote_weights, radius, sites), 0, -1)
     return votes
 
 

@@ -29,13 +29,13 @@ def synthesised(values: Array, hole: Array, settings: Settings) -> Solution:
     for index, level in enumerate(levels):
         if index:
             matches = _carried_down(levels[index - 1], matches, level)
-            blend(level, matches, _say(level), _SHARP_RADIUS, True, quiet)
+            blend(level, matches, _vote_weights(level), _SHARP_RADIUS, True, quiet)
         rounds, farthest = _ROUNDS[min(index, len(_ROUNDS) - 1)], max(level.hole.shape) if index < 2 else _FINE_JUMP
         for turn in range(1, rounds + 1):
-            say = _say(level, _search(level, matches, farthest, random))
+            vote_weights = _vote_weights(level, _search(level, matches, farthest, random))
             is_last = level is levels[-1] and turn == rounds
             radius = RADIUS if 2 * turn <= rounds and not index else _SHARP_RADIUS
-            solution = blend(level, matches, say, radius, index > 0, settings if is_last else quiet)
+            solution = blend(level, matches, vote_weights, radius, index > 0, settings if is_last else quiet)
     return replace(solution, x=np.moveaxis(levels[-1].picture[..., :-2], -1, 0))
 
 
@@ -66,11 +66,11 @@ def _search(level: Level, matches: Array, farthest: int, random: np.random.Gener
     return distances
 
 
-def _say(level: Level, distances: Array | None = None) -> Array:
+def _vote_weights(level: Level, distances: Array | None = None) -> Array:
     """Each target's weight in the vote: more for a good match, and more near the rim."""
-    say, at = np.zeros(level.hole.shape, np.float32), tuple(level.targets.T)
-    say[at] = level.trust[at] + 1e-3
+    vote_weights, at = np.zeros(level.hole.shape, np.float32), tuple(level.targets.T)
+    vote_weights[at] = level.trust[at] + 1e-3
     if distances is not None:
         mismatch = distances / level.patch_trust
-        say[at] /= (1 + mismatch / (np.quantile(mismatch, 0.75) + 1e-6)) ** 2
-    return say
+        vote_weights[at] /= (1 + mismatch / (np.quantile(mismatch, 0.75) + 1e-6)) ** 2
+    return vote_weights
