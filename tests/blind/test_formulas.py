@@ -76,3 +76,15 @@ def test_faint_white_noise_is_measured_and_so_is_grain(psf):
 def test_an_enlarged_picture_is_no_square_blur(factor, share):
     blocks = np.kron(SHARP[::factor, ::factor], np.ones((factor, factor), np.uint8))
     assert ai.estimate_psf(ai.degrade(blocks, salt_pepper=share)).family != "average"
+
+
+@pytest.mark.parametrize(
+    ("blur", "found", "family"),
+    [
+        (None, ai.BlurEstimate(ai.psf.motion(9, 0), "turning", 0.6, ""), "none"),
+        (ai.psf.gaussian(2.5), ai.BlurEstimate(ai.psf.disk(4.5), "shake", 0.95, ""), "gaussian"),
+    ],
+)
+def test_hidden_pixels_overrule_a_weak_or_round_path(monkeypatch, blur, found, family):
+    monkeypatch.setattr("admmimage.tasks.plan.blur.best_blur", lambda *_: found)
+    assert ai.estimate_psf(damaged(photo(side=190), blur, 0.005, 0.5)[0]).family == family

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...compute import Array
-from ..estimate import BlurEstimate
+from ..estimate import BlurEstimate, no_blur
 from .formula_kernels import Finalists
 from .hidden_pixels import Trial
 from .whiteness import is_white
@@ -17,6 +17,7 @@ _LEAST_WIDTH = 0.7  # pixels, as a standard deviation. A sharp photo's optics an
 _LEAST_SMOOTH_WIDTH = 1.15  # the same for a kernel whose edge does not show
 _DOUBTFUL = 0.7  # the search's confidence. It had 0.89 or more in true paths, and under 0.6 in false ones
 _AT_THE_NOISE = 1.25  # the mean error over the noise's level. Streaks that were taken for Gaussians left more
+_ROUND = 2.0  # the ratio of a kernel's variances along its two axes
 _FAINT_NOISE, _NEAR_THE_NOISE = 0.6 / 255, 1.45  # under so little noise, paths left 1.9 times its level or more
 
 
@@ -38,7 +39,8 @@ def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], B
         return formula
     found = search()
     if lead < _SIGNIFICANT:
-        return found
+        is_false = has_impulses and found.family != "none" and found.confidence < _DOUBTFUL
+        return no_blur(2, 1 - found.confidence, "no blur found") if is_false else found
     # Hidden pixels favour any formula over an estimated path, and tell a Gaussian's width no better than the search.
     is_rival = found.family == "disk" and max(found.psf.shape) <= min(hidden.crop.shape[1:]) // 2
     over_rival = best.lead_over(hidden.trial(found.description, found.psf)) if is_rival else -math.inf
@@ -48,7 +50,9 @@ def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], B
     if not (shows_edge or _width(best.kernel) > _LEAST_SMOOTH_WIDTH):
         return found
     is_unopposed = found.family == "none" or found.confidence < _DOUBTFUL or (found.family == family and shows_edge)
-    return formula if is_unopposed or over_rival > 0 else found
+    # A path can fill the whole width of a Gaussian, which is then the simpler answer.
+    is_imitated = explains_all and family == "gaussian" and found.family == "shake" and _is_round(found.psf)
+    return formula if is_unopposed or is_imitated or over_rival > 0 else found
 
 
 def _best(finalists: Finalists) -> tuple[Trial, bool]:
@@ -63,7 +67,17 @@ def _best(finalists: Finalists) -> tuple[Trial, bool]:
     return best, best.lead_over(smooth) > _SIGNIFICANT and _width(best.kernel) > _LEAST_WIDTH
 
 
+def _variances(kernel: Array) -> Array:
+    """Along its own axes, the smaller first."""
+    places = np.indices(kernel.shape).reshape(2, -1)
+    return np.linalg.eigvalsh(np.cov(places, aweights=kernel.ravel().clip(0), bias=True))
+
+
 def _width(kernel: Array) -> float:
     """The standard deviation along an axis, averaged over the two."""
-    places = np.indices(kernel.shape).reshape(2, -1)
-    return math.sqrt(max(np.mean(places**2 @ kernel.ravel() - (places @ kernel.ravel()) ** 2), 0))
+    return math.sqrt(max(_variances(kernel).mean(), 0))
+
+
+def _is_round(kernel: Array) -> bool:
+    least, most = _variances(kernel)
+    return bool(most < _ROUND * least)
