@@ -31,8 +31,8 @@ class SettingWarning(RestorationWarning):
 
 
 def warn(message: str, category: type[RestorationWarning] = RestorationWarning) -> None:
-    """At the first line outside the package, however deep the call."""
+    """At the first line outside the package and its decorators, however deep the call."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+    while frame and frame.f_globals.get("__name__", "").startswith((f"{__package__}.", "contextlib")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

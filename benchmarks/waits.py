@@ -47,6 +47,14 @@ def stills(photos, folder):
     kernel = cameras.kernel_of(cameras.tremor(random, 25)).astype(np.float32)
     for program in "admm-deblur", "admm-denoise":  # fills the caches
         command_seconds(PROGRAMS / program, SAMPLES / "shaken.jpg", folder)
+    light = mosaic(photos, 6, 5)[:1024, :1024]
+    ai.io.write(source, small := cameras.stored(ai.degrade(light, kernel), random))
+    lucy = 3 * best_seconds(lambda: richardson_lucy(small[..., 0] / np.float32(255), kernel), 1)
+    row(
+        "admm-deblur, one megapixel, over Richardson-Lucy",
+        command_seconds(PROGRAMS / "admm-deblur", source, folder),
+        lucy,
+    )
     lucy = None
     for name, light in (("soft", mosaic(photos, 2, 2)), ("detailed", mosaic(photos, 6, 5))):
         ai.io.write(source, shaken := cameras.stored(ai.degrade(light, kernel), random))

@@ -81,10 +81,10 @@ def test_an_enlarged_picture_is_no_square_blur(factor, share):
 @pytest.mark.parametrize(
     ("blur", "found", "family"),
     [
-        (None, ai.BlurEstimate(ai.psf.motion(9, 0), "turning", 0.6, ""), "none"),
-        (ai.psf.gaussian(2.5), ai.BlurEstimate(ai.psf.disk(4.5), "shake", 0.95, ""), "gaussian"),
+        ("average:1", ai.BlurEstimate(ai.psf.motion(9, 0), "turning", 0.6, ""), "none"),
+        ("gaussian:2.5", ai.BlurEstimate(ai.psf.disk(4.5), "shake", 0.95, ""), "gaussian"),
     ],
 )
 def test_hidden_pixels_overrule_a_weak_or_round_path(monkeypatch, blur, found, family):
     monkeypatch.setattr("admmimage.tasks.plan.blur.best_blur", lambda *_: found)
-    assert ai.estimate_psf(damaged(photo(side=190), blur, 0.005, 0.5)[0]).family == family
+    assert ai.estimate_psf(damaged(SHARP, blur, noise_level=1.3, salt_pepper=0.5, seed=0)).family == family

@@ -128,9 +128,10 @@ def test_a_file_outranks_the_word_and_other_words_are_refused(tmp_path, monkeypa
 
 
 def test_thin_dust_in_a_large_scan_stays_thin(monkeypatch):
-    monkeypatch.setattr("admmimage.estimate.dust._WHOLE_VIEW", CLEAN[..., 0].size)
     clean = np.asarray(Image.fromarray(CLEAN).resize((1024, 768), Image.Resampling.BICUBIC))
-    scan, marks = dusty(clean, zoom=1)
+    scan, marks = dusty(clean, zoom=2)
+    up_close = ai.inpaint(scan, "dust", prior="learned").mask
+    monkeypatch.setattr("admmimage.estimate.dust._WHOLE_VIEW", CLEAN[..., 0].size)
     found = ai.inpaint(scan, "dust", prior="learned").mask
     assert found[marks].mean() > 0.85
-    assert found.sum() < 3 * marks.sum()
+    assert found.sum() < 1.3 * up_close.sum()

@@ -38,7 +38,7 @@ def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], B
     if lead > _SIGNIFICANT and is_plain and (has_impulses or is_white(hidden.crop, best.kernel)):
         return formula
     found = search()
-    if lead < _SIGNIFICANT:
+    if lead < _SIGNIFICANT or (has_impulses and not shows_edge and _width(best.kernel) <= _LEAST_SMOOTH_WIDTH):
         is_false = has_impulses and found.family != "none" and found.confidence < _DOUBTFUL
         return no_blur(2, 1 - found.confidence, "no blur found") if is_false else found
     # Hidden pixels favour any formula over an estimated path, and tell a Gaussian's width no better than the search.
@@ -47,8 +47,6 @@ def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], B
     if not has_impulses:
         is_smoother = family == "gaussian" and over_rival > _SIGNIFICANT and is_white(hidden.crop, best.kernel)
         return formula if is_smoother else found
-    if not (shows_edge or _width(best.kernel) > _LEAST_SMOOTH_WIDTH):
-        return found
     is_unopposed = found.family == "none" or found.confidence < _DOUBTFUL or (found.family == family and shows_edge)
     # A path can fill the whole width of a Gaussian, which is then the simpler answer.
     is_imitated = explains_all and family == "gaussian" and found.family == "shake" and _is_round(found.psf)

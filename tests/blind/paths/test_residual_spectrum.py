@@ -45,6 +45,9 @@ def test_a_kernel_that_is_about_right_becomes_right(seed):
     assert after < 0.4 * before
 
 
-def test_the_true_kernel_is_the_least_surprising():
+def test_the_true_kernel_is_the_likeliest():
     others = softened(KERNEL), KERNEL[::-1].copy()
-    assert spectrum_under(KERNEL).surprise() < min(spectrum_under(kernel).surprise() for kernel in others) - 0.2
+    assert (
+        spectrum_under(KERNEL).negative_log_likelihood()
+        < min(spectrum_under(kernel).negative_log_likelihood() for kernel in others) - 0.2
+    )

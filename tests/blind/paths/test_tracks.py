@@ -43,7 +43,7 @@ def test_a_track_is_found_but_for_its_sign_and_the_direction_of_time(roll):
 
 
 def test_a_track_that_turns_back_is_found():
-    true = np.stack([0 * TIME, 16 * TIME**2, 4 * TIME], axis=1)
+    true = np.stack([0 * TIME, 12 * TIME**2, 3 * TIME], axis=1)
     found = likeliest_track(spectra_under(true - true.mean(axis=0)), may_roll=False)
     assert min(CameraPath.along(sign * found, 0, 1).distance(CameraPath.along(true, 0, 1)) for sign in (1, -1)) < 0.15
 
