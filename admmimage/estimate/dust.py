@@ -19,7 +19,7 @@ _BAND, _OVERLAP = 2_400_000, 32  # pixels that are held as floats at once; and r
 # Chosen with training/check_dust.py, and with the manual's scored scans in view.
 # They are log odds. A mark's pixels are those above the first. It is kept if its peak is
 # above a bar, which falls as more plain marks of its tone show that the scan is dusty.
-_OUTLINE, _PLAIN = -0.5, 4.0
+_OUTLINE, _PLAIN = -0.5, 3.5
 _PLAIN_MARKS, _BARS = (2, 6, 16, 50), (4.0, 2.5, 1.3, 0.6)  # marks in a megapixel, and the bar there
 _A_DOUBLING = 1.5  # of the boldness
 _WHOLE_VIEW = 1_500_000  # pixels: at this size the network sees all of an eye, and the widest cracks

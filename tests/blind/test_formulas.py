@@ -7,6 +7,7 @@ from scipy import ndimage
 from skimage import data, metrics, transform
 
 import admmimage as ai
+from admmimage.blind import best_blur
 
 SHARP = np.uint8(255 * photo("astronaut", 160)[..., 1])
 
@@ -86,5 +87,5 @@ def test_an_enlarged_picture_is_no_square_blur(factor, share):
     ],
 )
 def test_hidden_pixels_overrule_a_weak_or_round_path(monkeypatch, blur, found, family):
-    monkeypatch.setattr("admmimage.tasks.plan.blur.best_blur", lambda *_: found)
+    monkeypatch.setattr("admmimage.tasks.plan.blur.best_blur", lambda *given: best_blur(*given) if given[1] else found)
     assert ai.estimate_psf(damaged(SHARP, blur, noise_level=1.3, salt_pepper=0.5, seed=0)).family == family

@@ -21,11 +21,11 @@ _ROUND = 2.0  # the ratio of a kernel's variances along its two axes
 _FAINT_NOISE, _NEAR_THE_NOISE = 0.6 / 255, 1.45  # under so little noise, paths left 1.9 times its level or more
 
 
-def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], BlurEstimate]) -> BlurEstimate:
+def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[str | None], BlurEstimate]) -> BlurEstimate:
     """Impulses mark a picture that a program has damaged, so a formula is then believed on less evidence.
 
-    `search` is slow, and runs only if the formula is in doubt. A formula that is beyond doubt has a confidence of 1,
-    and a gamma only if there are impulses."""
+    `search(family)` is slow, and runs only if the formula is in doubt. A formula that is beyond doubt has a confidence
+    of 1, and a gamma only if there are impulses."""
     (best, shows_edge), hidden = _best(finalists), finalists.hidden
     lead, explains_all = best.lead_over(finalists.sharp), best.error < _AT_THE_NOISE * hidden.level
     is_clean_fit = hidden.level < _FAINT_NOISE and best.error < _NEAR_THE_NOISE * hidden.level
@@ -37,7 +37,7 @@ def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], B
     is_plain |= has_impulses and is_clean_fit and _width(best.kernel) > _LEAST_SMOOTH_WIDTH
     if lead > _SIGNIFICANT and is_plain and (has_impulses or is_white(hidden.crop, best.kernel)):
         return formula
-    found = search()
+    found = search(None)
     if lead < _SIGNIFICANT or (has_impulses and not shows_edge and _width(best.kernel) <= _LEAST_SMOOTH_WIDTH):
         is_false = has_impulses and found.family != "none" and found.confidence < _DOUBTFUL
         return no_blur(2, 1 - found.confidence, "no blur found") if is_false else found
@@ -49,8 +49,9 @@ def chosen_blur(finalists: Finalists, has_impulses: bool, search: Callable[[], B
         return formula if is_smoother else found
     is_unopposed = found.family == "none" or found.confidence < _DOUBTFUL or (found.family == family and shows_edge)
     # A path can fill the whole width of a Gaussian, which is then the simpler answer.
-    is_imitated = explains_all and family == "gaussian" and found.family == "shake" and _is_round(found.psf)
-    return formula if is_unopposed or is_imitated or over_rival > 0 else found
+    if not is_unopposed and explains_all and family == "gaussian" and found.family == "shake" and _is_round(found.psf):
+        return search("gaussian")
+    return formula if is_unopposed or over_rival > 0 else found
 
 
 def _best(finalists: Finalists) -> tuple[Trial, bool]:

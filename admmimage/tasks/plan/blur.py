@@ -61,7 +61,7 @@ def blur_and_gamma(
 
 
 def found_blur(
-    values: Array, has_impulses: bool, has_outliers: bool, search: Callable[[], BlurEstimate]
+    values: Array, has_impulses: bool, has_outliers: bool, search: Callable[[str | None], BlurEstimate]
 ) -> BlurEstimate:
     """A kernel's formula, if hidden pixels show one, or else what the `search` finds. `values` still have their
     outliers, if there are any."""
@@ -71,7 +71,7 @@ def found_blur(
         return np.where(random_valued_impulses(crop, kernel), np.nan, crop) if has_outliers else crop
 
     finalists = formula_kernels(cleaned)
-    return chosen_blur(finalists, has_impulses or has_outliers, search) if finalists else search()
+    return chosen_blur(finalists, has_impulses or has_outliers, search) if finalists else search(None)
 
 
 def may_have_formula(settings: Settings, shape: Shape, model: Model) -> bool:

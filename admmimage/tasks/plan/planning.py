@@ -216,9 +216,12 @@ def _damage(
     def completed(known: BlurEstimate | None) -> BlurEstimate:
         return blur_and_gamma(known, plain, shape, model, settings, is_camera, subject.exposure)
 
+    def search(family: str | None) -> BlurEstimate:
+        return blur_and_gamma(None, plain, shape, model, replace(settings, psf=family), is_camera, subject.exposure)
+
     has_impulses = bool(cleaning.impulses) or has_outliers
     if known is None and may_have_formula(settings, shape, model) and (has_impulses or not subject.is_jpeg):
-        blur = found_blur(values, bool(cleaning.impulses), has_outliers, lambda: completed(None))
+        blur = found_blur(values, bool(cleaning.impulses), has_outliers, search)
         blur = completed(blur) if blur.gamma is None else blur
         if blur.description == NO_CREDIBLE_KERNEL and has_impulses:
             warn("no credible kernel was found, so the impulses were removed but the blur is still there")
