@@ -1,4 +1,4 @@
-"""Which pixels differ from the scene, and are neither its own deviation nor a shadow."""
+"""Which pixels differ from the scene, by more than they usually do, and are no shadow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
