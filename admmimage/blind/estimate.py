@@ -45,3 +45,10 @@ def no_blur(dimensions: int, confidence: float, reason: str) -> BlurEstimate:
 def extent_of(psf: Array) -> tuple[int, ...]:
     """The sides of a kernel, without its faint parts."""
     return tuple((np.ptp(np.argwhere(psf > 0.07 * psf.max()), axis=0) + 1).tolist())
+
+
+def moments_of(kernel: Array) -> tuple[Array, Array]:
+    """Its variances along its own axes, the smaller first, and those axes as columns."""
+    places = np.indices(kernel.shape).reshape(2, -1)
+    variances, axes = np.linalg.eigh(np.cov(places, aweights=kernel.ravel().clip(0), bias=True))
+    return variances, axes

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from ...compute import Array
-from ..estimate import BlurEstimate, no_blur
+from ..estimate import BlurEstimate, moments_of, no_blur
 from .formula_kernels import Finalists
 from .hidden_pixels import Trial
 from .whiteness import is_white
@@ -66,17 +64,11 @@ def _best(finalists: Finalists) -> tuple[Trial, bool]:
     return best, best.lead_over(smooth) > _SIGNIFICANT and _width(best.kernel) > _LEAST_WIDTH
 
 
-def _variances(kernel: Array) -> Array:
-    """Along its own axes, the smaller first."""
-    places = np.indices(kernel.shape).reshape(2, -1)
-    return np.linalg.eigvalsh(np.cov(places, aweights=kernel.ravel().clip(0), bias=True))
-
-
 def _width(kernel: Array) -> float:
     """The standard deviation along an axis, averaged over the two."""
-    return math.sqrt(max(_variances(kernel).mean(), 0))
+    return math.sqrt(max(moments_of(kernel)[0].mean(), 0))
 
 
 def _is_round(kernel: Array) -> bool:
-    least, most = _variances(kernel)
+    least, most = moments_of(kernel)[0]
     return bool(most < _ROUND * least)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...compute import Array, fast_length
 from ...lazy import cached_property
+from ..estimate import moments_of
 
 _SPARE = 3  # empty pixels round a path, for it to grow into
 _ISLAND = 0.02  # a separate part with less of the time than this is noise
@@ -68,12 +69,8 @@ class CameraPath:
 
     @cached_property
     def moments(self) -> tuple[Array, Array]:
-        """The variances of the shifts, the smaller first, and their directions as columns."""
-        shifts = self.dwell.sum(axis=0)
-        variances, axes = np.linalg.eigh(
-            np.cov(np.indices(shifts.shape).reshape(2, -1), aweights=shifts.ravel(), bias=True)
-        )
-        return variances, axes
+        """Of the shifts."""
+        return moments_of(self.dwell.sum(axis=0))
 
     @cached_property
     def length(self) -> float:
