@@ -163,11 +163,12 @@ def light_frame(scene: Array, cell: int, light: Array, low: float, high: float, 
     least, most, half = np.float32(low), np.float32(high), np.float32(rounding)
     for y in range(height):
         if y % cell == 0:
-            for column in range(light.shape[3]):
-                for x in range(column * cell, min((column + 1) * cell, width)):
-                    for c in range(channels):
-                        gains[x * channels + c] = light[0, c, y // cell, column]
-                        offsets[x * channels + c] = light[1, c, y // cell, column]
+            for c in range(channels):
+                for column in range(light.shape[3]):
+                    gain, offset = light[0, c, y // cell, column], light[1, c, y // cell, column]
+                    for x in range(column * cell, min((column + 1) * cell, width)):
+                        place = np.uint64(x * channels + c)  # unsigned, which spares a test for a negative index
+                        gains[place], offsets[place] = gain, offset
         values, result = rows[y], results[y]
         for i in range(width * channels):
             result[i] = min(max(gains[i] * values[i] + offsets[i], least), most) + half

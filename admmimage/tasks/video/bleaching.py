@@ -18,15 +18,19 @@ def bleaching_rates(small: Array, times: Array) -> Array | None:
 
     if len(times) < _LEAST_FRAMES:
         return None
-    lag, logs = len(times) // _LAGS, np.log(small.clip(_DARKEST))
-    slopes = np.nan_to_num(logs[lag:] - logs[:-lag]) / (times[lag:] - times[:-lag]).astype("f4")[:, None, None, None]
-    some = slopes[..., ::3, ::3]
+    lag = len(times) // _LAGS
+
+    def slopes(cells: Array) -> Array:
+        logs, lapses = np.log(cells.clip(_DARKEST)), (times[lag:] - times[:-lag]).astype(np.float32)
+        return np.asarray(np.nan_to_num(logs[lag:] - logs[:-lag]) / lapses[:, None, None, None])
+
+    some = slopes(small[..., ::3, ::3])
     # A dye fades in both halves of the window. A cloud or a camera's gain seldom does.
     falls = -times[-1] * np.max([np.median(half, axis=0) for half in np.array_split(some, 2)], axis=0)
     is_lit = small[0, :, ::3, ::3] > 3 * _DARKEST
     if not is_lit.any() or np.mean(falls[is_lit] > _WORTH_FOLLOWING) < _AGREEING:
         return None
-    return np.asarray(ndimage.median_filter(np.median(slopes, axis=0), (1, 5, 5)))
+    return np.asarray(ndimage.median_filter(np.median(slopes(small), axis=0), (1, 5, 5)))
 
 
 def fading(rates: Array | None, time: Array | int, count: int) -> Array:

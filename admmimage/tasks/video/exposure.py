@@ -17,22 +17,22 @@ def gains(small: Array, clipped: Array, reference: Array) -> Array:
     """
     count, channels = small.shape[:2]
     sites = np.random.default_rng(0).permutation(reference[0].size)[:_SITES]
-    seen, behind = small.reshape(count, channels, -1)[..., sites], reference.reshape(channels, -1)[:, sites]
-    is_usable = (seen > _DARKEST) & (behind > _DARKEST) & ~clipped.reshape(count, channels, -1)[..., sites]
+    seen, behind = small.reshape(count, channels, -1).take(sites, 2), reference.reshape(channels, -1)[:, sites]
+    is_usable = (seen > _DARKEST) & (behind > _DARKEST) & ~clipped.reshape(count, channels, -1).take(sites, 2)
     ratios = np.log(seen.clip(1e-6) / behind.clip(1e-6))
     logs, tones = np.full((count, channels), np.nan), np.log(behind.mean(axis=0).clip(_DARKEST))
     for time in range(count):
         usable = is_usable[time].all(axis=0)
         if usable.sum() < max(0.05 * len(sites), 1):
             continue
-        own = ratios[time][:, usable]
+        own = ratios[time].compress(usable, axis=1)
         middle = np.array([_mode(values) for values in own])
         agree = (abs(own - middle[:, None]) < 1.5 * _AGREEMENT).all(axis=0)
         # A plain wall behind a plain coat gives one ratio too, but only at one tone.
         if agree.mean() > 0.5 or (agree.mean() > _LEAST_CONSENSUS and tones[usable][agree].std() > _LEAST_CONTRAST):
             for _ in range(3):  # under uneven light the mode jumps about, and a broad mean does not
                 weights = (1 - np.minimum(np.square(own - middle[:, None]).mean(axis=0) / _UNEVEN**2, 1)) ** 2
-                middle = np.average(own, 1, weights + 1e-12)
+                middle = own @ (weights + 1e-12) / (weights + 1e-12).sum()
             logs[time] = middle
     known = np.flatnonzero(~np.isnan(logs[:, 0]))
     if not known.size:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...compute import Array, run_all
-from ...compute.compiled import compare_frames, smooth
+from ...compute.compiled import block_means, compare_frames, repeated, smooth
 from ...estimate.motion import cell_for, inverse, rescaled_view, warped
 from .frames import evenly_spread
 from .scene import Scene
@@ -17,7 +17,7 @@ _DEVIATIONS, _USUAL_MULTIPLE = 3, 2.1  # of a pixel's own deviation, and of the 
 _FAINTEST, _CONTRAST_SHARE = 0.035, 0.25  # of the span, and of the contrast of what moves
 _SHADES = 0.4, 1.15  # the ratios of brightness that a shadow or a reflection gives
 _TINT, _TINT_IN_THE_DARK, _EVENNESS = 0.04, 0.012, 0.07  # of the brightness; of the span; and the ratio's spread
-_VOTING_PASSES, _CLOSING_PASSES = 2, 8
+_VOTING_PASSES, _CLOSING_PASSES = 2, 2
 _MASK_AREA = 120_000  # pixels: a larger frame is compared at every second or third pixel
 _MEASURED_FRAMES = 24
 _LIFT = 0.04  # of the span: keeps ratios finite in the dark
@@ -76,7 +76,7 @@ def moving_pixels(frame: Array, background: Array, span: float, threshold: Array
     if not with_shadows:
         excess[_is_shade(distance, ratio, hue, excess > 1, span)] = 0
     mask, step = _tidied(excess), cell_for(frame.shape, _MASK_AREA)
-    return mask if step == 1 else mask.repeat(step, 1).repeat(step, 0)[: frame.shape[0], : frame.shape[1]]
+    return mask if step == 1 else repeated(mask, frame.shape[:2], step)
 
 
 def _is_shade(distance: Array, ratio: Array, hue: Array, changed: Array, span: float) -> Array:
@@ -107,10 +107,12 @@ def _tidied(excess: Array) -> Array:
     is_real[0] = False
     if not is_real.any():
         return np.zeros(excess.shape, bool)
-    mask = is_real[labels]
-    mask |= _blurred(_blurred(mask, _CLOSING_PASSES) > 0.2, _CLOSING_PASSES) > 0.8
+    mask = is_real.take(labels)
+    # The closing is so wide that half the size will do for it.
+    closed = _blurred(_blurred(block_means(mask.astype(np.float32)), _CLOSING_PASSES) > 0.2, _CLOSING_PASSES) > 0.8
+    mask |= repeated(closed, mask.shape)
     gaps, count = ndimage.label(~mask)
     is_hole = np.ones(count + 1, bool)
     is_hole[np.concatenate([gaps[0], gaps[-1], gaps[:, 0], gaps[:, -1]])] = False
     is_hole[0] = True
-    return is_hole[gaps]
+    return is_hole.take(gaps)

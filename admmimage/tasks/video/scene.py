@@ -134,11 +134,13 @@ def fitted_scene(
 
 def _evened(small: Array, clipped: Array, exposures: Array) -> Array:
     is_bright = exposures > _OVEREXPOSED * np.quantile(exposures, 0.1, axis=0)
-    return np.where(clipped & is_bright[..., None, None], np.nan, small / exposures[..., None, None])
+    evened = small / exposures[..., None, None]
+    evened[is_bright] = np.where(clipped[is_bright], np.nan, evened[is_bright])
+    return evened
 
 
 def _light(gain: Array, weights: Array, shades: Array, levels: Levels) -> Array:
-    change, gain = np.tensordot(weights, shades, 1).clip(-0.9), gain[:, None, None]
+    change, gain = np.einsum("k,k...", weights, shades).clip(-0.9), gain[:, None, None]  # BLAS would start threads
     return np.array([gain * (1 + change), gain * change * (_DARK * levels.span)], np.float32)
 
 

@@ -4,9 +4,11 @@ A spot may be covered most of the time, so its commonest value alone will not do
 shows when all around it is calm, and it has no outline, as whatever stands in front of it does.
 """
 
+from functools import partial
+
 import numpy as np
 
-from ...compute import Array
+from ...compute import Array, run_all
 from ...compute.compiled import smooth
 from .frames import evenly_spread
 
@@ -79,13 +81,17 @@ def calm_background(small: Array) -> tuple[Array, Array]:
     from scipy import ndimage
 
     side, noise = int(_SURROUNDINGS * min(small.shape[2:]) / (3 if len(small) <= FEW else 1)) | 1, _noise(small)
-    activity, of_noise = (
-        ndimage.uniform_filter(stirring(small, step), (1, side, side)) for step in (None, _NOISE_STEP * noise)
-    )
+
+    def around(step: float | None) -> Array:
+        return np.asarray(ndimage.uniform_filter(stirring(small, step), (1, side, side)))
+
+    def usual_spread() -> Array:
+        return np.nan_to_num(median(distances(small, median(small))))
+
+    activity, of_noise, spreads = run_all([partial(around, None), partial(around, _NOISE_STEP * noise), usual_spread])
     activity += 2 * np.isnan(small).any(axis=1)
     seen = np.count_nonzero(~np.isnan(small[:, 0]), axis=0)[None]  # by fewer frames, if the camera pans
     count = np.ones_like(seen) if len(small) <= FEW else np.maximum(np.rint(_CALM_SHARE * seen).astype(int), 3)
-    spreads = np.nan_to_num(median(distances(small, median(small))))
     is_steady = ndimage.median_filter(spreads, 5) <= _NOISE_SPREAD * noise + _CODEC_SPREAD
     is_calm = (activity <= np.take_along_axis(np.sort(activity, axis=0), count - 1, 0)) | (
         is_steady & (activity <= of_noise + _AS_CALM)
