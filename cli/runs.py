@@ -1,6 +1,6 @@
 """A still-image command on one file or on a folder, and what it says meanwhile."""
 
-from contextlib import closing
+from contextlib import closing, nullcontext
 from functools import partial
 from typing import Any
 
@@ -28,6 +28,7 @@ from admmimage.io.video import VIDEO_SUFFIXES, check_clip_output, is_video
 from admmimage.tasks import check_figure_output
 
 from .command import WrongCall
+from .compiling import compiling_ahead
 from .messages import COMPILING, progress_bar, say
 from .paths import is_same
 from .reports import check_reports, write_reports
@@ -63,7 +64,10 @@ def run_one(job: Job, request: Request) -> tuple[Plan, list[Record]]:
         if any(is_same(given, path) for path in request.outputs.values()):
             raise WrongCall(f"the output {given} is also an input: give another name")
     check_reports(request, [item])
-    with progress_bar(source.name, request.quiet, follows_stages=True):
+    with (
+        progress_bar(source.name, request.quiet, follows_stages=True),
+        compiling_ahead() if job.task == "deblur" else nullcontext(),
+    ):
         record = run_file(job, item, preview_side(1) if request.report else None)
     add_scores(job, item, record)
     _tell(job, request, item, record)

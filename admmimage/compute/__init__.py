@@ -20,7 +20,7 @@ from .arrays import (
     zeros_like,
 )
 from .cluster import connected, in_order, is_connected, off_cluster, open_client
-from .compiler import is_cached, jit, on_first_compilation
+from .compiler import cache_folder, is_cached, jit, on_first_compilation
 from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer_function
 from .progress import is_watched, stage, watched
 from .residents import Builder, Residents
@@ -37,6 +37,7 @@ __all__ = [
     "aligned_zeros",
     "as_float",
     "as_inexact",
+    "cache_folder",
     "connected",
     "core_count",
     "empty_spectrum",

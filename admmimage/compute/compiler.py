@@ -62,9 +62,13 @@ def on_first_compilation(announce: Callable[[], object]) -> Iterator[None]:
         yield
 
 
+def cache_folder(compiled: Any) -> Path | None:
+    """None if there is nowhere to write."""
+    return Path(folder) if (folder := compiled.stats.cache_path) else None
+
+
 def is_cached(compiled: Any) -> bool:
     """Whether some run has left this function on disk."""
-    folder = compiled.stats.cache_path
     with suppress(OSError):
-        return folder is not None and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbc"))
+        return (folder := cache_folder(compiled)) is not None and any(folder.glob(f"*.{compiled.__name__}-*.nbc"))
     return False

@@ -85,13 +85,11 @@ def calm_background(small: Array) -> tuple[Array, Array]:
     def around(step: float | None) -> Array:
         return np.asarray(ndimage.uniform_filter(stirring(small, step), (1, side, side)))
 
-    def usual_spread() -> Array:
-        return np.nan_to_num(median(distances(small, median(small))))
-
-    activity, of_noise, spreads = run_all([partial(around, None), partial(around, _NOISE_STEP * noise), usual_spread])
+    activity, of_noise = run_all([partial(around, None), partial(around, _NOISE_STEP * noise)])
     activity += 2 * np.isnan(small).any(axis=1)
     seen = np.count_nonzero(~np.isnan(small[:, 0]), axis=0)[None]  # by fewer frames, if the camera pans
     count = np.ones_like(seen) if len(small) <= FEW else np.maximum(np.rint(_CALM_SHARE * seen).astype(int), 3)
+    spreads = np.nan_to_num(median(distances(small, median(small))))
     is_steady = ndimage.median_filter(spreads, 5) <= _NOISE_SPREAD * noise + _CODEC_SPREAD
     is_calm = (activity <= np.take_along_axis(np.sort(activity, axis=0), count - 1, 0)) | (
         is_steady & (activity <= of_noise + _AS_CALM)
