@@ -20,19 +20,20 @@ from .arrays import (
     zeros_like,
 )
 from .cluster import connected, in_order, is_connected, off_cluster, open_client
-from .compiler import cache_folder, is_cached, jit, on_first_compilation
+from .compiler import FOUR, HALF, ONE, ZERO, cache_folder, is_cached, jit, jit_helper, on_first_compilation
 from .fft import RealFFT, empty_spectrum, fast_length, through_spectra, transfer_function
 from .progress import is_watched, stage, watched
-from .residents import Builder, Residents
 from .threads import core_count, over_slabs, run_all, serial_blas, slabs, thread_count, thread_limit
 from .tones import CAMERA_GAMMA, to_light, to_stored
 
 __all__ = [
     "CAMERA_GAMMA",
+    "FOUR",
+    "HALF",
+    "ONE",
+    "ZERO",
     "Array",
-    "Builder",
     "RealFFT",
-    "Residents",
     "Shape",
     "aligned_zeros",
     "as_float",
@@ -49,6 +50,7 @@ __all__ = [
     "is_connected",
     "is_watched",
     "jit",
+    "jit_helper",
     "memory_order",
     "norm",
     "off_cluster",

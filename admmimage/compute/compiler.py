@@ -42,6 +42,7 @@ def jit(function: _F) -> _F:
 
 def jit_helper(function: _F) -> _F:
     """For what only compiled functions call. It needs no wrapper for Python, which takes longer to compile than it."""
+    vars(function)["is_jit_helper"] = True  # for the cache, which must know what is compiled into a function
     return register_jitable(**_OPTIONS)(function)
 
 

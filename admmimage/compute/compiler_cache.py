@@ -26,8 +26,7 @@ from .caches import keep, recall
 def _sources(module: str) -> str:
     """A digest of the module, and of those whose functions it imports: their code is compiled into its own."""
     names = vars(sys.modules[module])
-    own = module.rpartition(".")[0] + "."
-    functions = (f for f in names.values() if is_jitted(f) or (inspect.isfunction(f) and f.__module__.startswith(own)))
+    functions = (f for f in names.values() if is_jitted(f) or (inspect.isfunction(f) and hasattr(f, "is_jit_helper")))
     called = sorted({function.__module__ for function in functions} - {module})
     return hashlib.sha256(Path(names["__file__"]).read_bytes() + "".join(map(_sources, called)).encode()).hexdigest()
 

@@ -3,14 +3,8 @@
 The names outside `__all__` serve the rest of the package: terms, base classes, checks of a prox, and the sliding DCT.
 """
 
-from .base import (
-    Function,
-    Problem,
-    Term as Term,
-    as_problem as as_problem,
-    checked_prox as checked_prox,
-    probe_prox as probe_prox,
-)
+from .base import Function, Problem, Term as Term, as_problem as as_problem
+from .checking import checked_prox as checked_prox, probe_prox as probe_prox
 from .constrained import Constrained
 from .denoiser import RED, Denoiser
 from .eigenvalues import LogDet, PositiveSemidefinite, dense as dense, symmetric_matrix as symmetric_matrix

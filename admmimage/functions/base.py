@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..compute import Array, Shape, as_inexact, inner, norm
+from ..compute import Array, Shape, as_inexact
 from ..operators import Operator
+from .solver_interface import SolverInterface
 
-_MOST_STRETCH, _MOST_REVERSAL = 1.5, 0.01  # margins for an inexact prox; an exact one has 1 and 0
 
-
-class Function:
+class Function(SolverInterface):
     """A function f of an array: `f(x)`, `f.prox(v, step)`, `2 * f`, `f @ A`, `f + g`.
 
     To write your own, define `value` and `prox`. A smooth one may also, or instead, define `gradient`
@@ -34,22 +33,15 @@ class Function:
     array([-1.,  0.,  1.])
     """
 
-    is_constraint = False  # true for the indicator of a set, whose prox is the projection
+    is_constraint = False
     is_convex = True
-    lipschitz: float | None = None  # of the gradient, for a smooth function
-    scaling_degree = 1.0  # f(cx) = c^degree f(x), roughly; it makes the first penalty follow the problem's scale
-    is_least_at_center = False  # as a norm is
-    takes_complex_values = True
-    prox_is_separable = False  # whether `prox_by_element` is there
-    prox_keeps_zeros = False  # whether an element that is 0, and whose datum is 0 or missing, stays 0
+    lipschitz: float | None = None
     __array_ufunc__ = None  # so that NumPy leaves `numpy.float32(2) * f` to us
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         if "prox" in vars(cls) and not {"gradient", "lipschitz"} & set(vars(cls)) and cls.__base__ is not Function:
             cls.lipschitz = None  # the inherited gradient is that of another function
-        if "prox" in vars(cls):
-            for name in {"prox_is_separable", "prox_keeps_zeros"} - set(vars(cls)):
-                setattr(cls, name, False)
 
     def value(self, x: Array) -> float:
         """f(x).
@@ -84,22 +76,6 @@ class Function:
             The gradient, of x's shape.
         """
         raise NotImplementedError(f"{type(self).__name__} has no gradient")
-
-    def prox_by_element(self, v: Array, steps: Array | float) -> Array:
-        """The prox of a sum over the elements, with a step for each."""
-        raise NotImplementedError
-
-    def refuse_complex_values(self) -> None:
-        if not self.takes_complex_values:
-            raise TypeError(f"{self!r} takes only real numbers, but its argument is complex")
-
-    def compared_data(self) -> Array | None:
-        """The array that the argument is compared with; it tells a problem's precision, shape and scale."""
-        return None
-
-    @property
-    def defines_prox(self) -> bool:
-        return type(self).prox is not Function.prox
 
     def __call__(self, x: ArrayLike) -> float:
         if np.iscomplexobj(x):
@@ -244,31 +220,6 @@ class Problem:
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.terms))
-
-
-def checked_prox(function: Function, v: Array, step: float) -> Array:
-    result = np.asarray(function.prox(v, step))
-    if result.shape != v.shape:
-        raise ValueError(f"the prox of {function!r} turned shape {v.shape} into {result.shape}")
-    if result.dtype.kind == "c" and v.dtype.kind != "c":
-        raise TypeError(f"the prox of {function!r} made real values complex: for a complex problem, give a complex x0")
-    if not np.isfinite(result).all() and np.isfinite(norm(v)):
-        raise ValueError(f"the prox of {function!r} returned NaN or infinite values")
-    return result
-
-
-def probe_prox(function: Function, shape: Shape, is_complex: bool = False) -> None:
-    """A convex function's prox neither stretches nor reverses a difference. Test that of a user's, with a margin."""
-    if type(function).__module__.startswith("admmimage.") or not (function.defines_prox and function.is_convex):
-        return
-    normal = np.random.default_rng(0).standard_normal
-    v, w = normal((2, *shape)) + (1j * normal((2, *shape)) if is_complex else 0)
-    before, after = v - w, np.array(checked_prox(function, v, 1.0), v.dtype) - checked_prox(function, w, 1.0)
-    if norm(after) > _MOST_STRETCH * norm(before) or inner(after, before) < -_MOST_REVERSAL * norm(before) ** 2:
-        raise ValueError(
-            f"the prox of {function!r} is wrong: it stretches or reverses differences"
-            " (if the function is not convex, set is_convex = False)"
-        )
 
 
 def as_problem(part: Function | Problem) -> Problem:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..compute import Array, as_float, as_inexact
-from ..compute.compiled import prox_margins, proxes
+from ..compute import Array, as_float, as_inexact, jit
+from ..compute.compiled import proxes
 from .base import Function
 from .pointwise import Fidelity
 
@@ -146,5 +146,21 @@ class Logistic(Function):
     def prox(self, v: Array, step: float) -> Array:
         v = as_float(v)
         margins = np.multiply(self._signs, v, dtype=np.float64, order="C")
-        prox_margins(margins.reshape(-1), float(step))
+        _prox_margins(margins.reshape(-1), float(step))
         return (self._signs * margins).astype(v.dtype, copy=False)
+
+
+@jit
+def _prox_margins(margins: Array, t: float) -> None:
+    """Replace each w by the root of s − w − t/(1 + exp(s)), which lies between w and w + t."""
+    for i in range(margins.size):
+        w = margins[i]
+        # The equation is convex below 0 and concave above, so from here Newton's method never overshoots.
+        s = min(max(0.0, w), w + t)
+        for _ in range(800):  # far from the root a step is about 1, and log t is at most 710
+            miss = 1 / (1 + math.exp(min(s, 700.0)))
+            change = (s - w - t * miss) / (1 + t * miss * (1 - miss))
+            s -= change
+            if not abs(change) > 1e-9 * (1 + abs(s)):
+                break
+        margins[i] = s

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ..compute import Array, over_slabs
-from ..compute.compiled import shrink_blocks
+from .block_shrinkage import shrink_blocks
 
 # Chosen by hand.
 _LATTICE = np.array([0.5497, 0.6180, 0.7549])  # the move of each turn, far from simple fractions

@@ -72,9 +72,14 @@ def _imagej(description: bytes, pages: int, resolution: tuple[float, float] | No
     return Stack("ImageJ", description, volumes, spacing, imagej_optics(fields, info, resolution))
 
 
+def _leading(axes: str) -> str:
+    """Without those of a page."""
+    return re.sub("S?YXS?$", "", axes)
+
+
 def _shaped(description: bytes, pages: int) -> Stack:
     fields = json.loads(description)
-    axes = re.sub("S?YXS?$", "", fields.get("axes", ""))
+    axes = _leading(fields.get("axes", ""))
     fields.pop("truncated", None)  # every page gets its own directory when written
     return Stack("shaped", json.dumps(fields).encode(), _volumes(axes, fields["shape"][: len(axes)], pages))
 
@@ -119,48 +124,41 @@ def _ome_volumes(pixels: ElementTree.Element, pages: int) -> list[tuple[int, ...
     return [tuple(page for _, page in sorted(by_z.items())) for _, by_z in sorted(planes.items())]
 
 
-def page_axes(picture: Picture) -> dict[str, int]:
-    """The axes that the pages run along, slowest first, with their lengths above 1. Empty if the file does not say."""
-    stack, sizes = picture.stack, dict[str, int]()
-    with suppress(ValueError, LookupError, TypeError, AttributeError, ElementTree.ParseError):
+def _stated_sizes(stack: Stack | None) -> list[dict[str, int]]:
+    """For each image in the description, the lengths of the axes that its pages run along, slowest first."""
+    with suppress(ValueError, LookupError, TypeError, AttributeError, ArithmeticError, ElementTree.ParseError):
         if stack and stack.kind == "shaped":
             fields = json.loads(stack.description)
-            sizes = dict(zip(re.sub("S?YXS?$", "", fields["axes"]), fields["shape"], strict=False))
-        elif stack and stack.kind == "ImageJ":
-            sizes = _imagej_sizes(_imagej_fields(stack.description))
-        elif stack:
-            sizes = _ome_sizes(ElementTree.fromstring(stack.description).findall("{*}Image/{*}Pixels")[0])
-        if math.prod(sizes.values()) == len(picture.pages):
-            return {axis: size for axis, size in sizes.items() if size > 1}
-    return {}
+            return [dict(zip(_leading(fields["axes"]), map(int, fields["shape"]), strict=False))]
+        if stack and stack.kind == "ImageJ":
+            return [_imagej_sizes(_imagej_fields(stack.description))]
+        if stack:
+            return list(map(_ome_sizes, ElementTree.fromstring(stack.description).findall("{*}Image/{*}Pixels")))
+    return []
+
+
+def page_axes(picture: Picture) -> dict[str, int]:
+    """The axes that the pages run along, slowest first, with their lengths above 1. Empty if the file does not say."""
+    sizes = next(iter(_stated_sizes(picture.stack)), {})
+    return {axis: n for axis, n in sizes.items() if n > 1} if math.prod(sizes.values()) == len(picture.pages) else {}
 
 
 def declared_planes(stack: Stack) -> int:
     """0 if the description does not say."""
-    with suppress(ValueError, LookupError, TypeError, ArithmeticError, ElementTree.ParseError):
-        if stack.kind == "OME":
-            images = ElementTree.fromstring(stack.description).findall("{*}Image/{*}Pixels")
-            return sum(math.prod(_ome_sizes(pixels).values()) for pixels in images)
-        if stack.kind == "ImageJ":
-            return math.prod(_imagej_sizes(_imagej_fields(stack.description)).values())
-        fields = json.loads(stack.description)
-        return int(math.prod(fields["shape"][: len(re.sub("S?YXS?$", "", fields["axes"]))]))
-    return 0
+    return sum(math.prod(sizes.values()) for sizes in _stated_sizes(stack))
 
 
 def channels_of_pages(picture: Picture) -> list[int]:
     """The channel that each page shows, which is 0 where the file does not say."""
     channels, stack = [0] * len(picture.pages), picture.stack
     if stack and stack.kind == "shaped":
-        fields = json.loads(stack.description)
-        axes = re.sub("S?YXS?$", "", fields.get("axes", ""))
-        if "C" in axes and np.prod(shape := fields["shape"][: len(axes)]) == len(channels):
-            return np.indices(shape)[axes.index("C")].ravel().tolist()
-    elif stack and (count := re.search(rb"""(?m)(?:^channels=|\sSizeC=["'])([1-9]\d*)""", stack.description)):
-        is_one_each = picture.pages[0].pixels.ndim == 2 and len(stack.volumes) % int(count[1]) == 0
-        for index, volume in enumerate(stack.volumes if is_one_each else ()):  # by time, then by channel
+        axes = page_axes(picture)
+        return np.indices(list(axes.values()))[list(axes).index("C")].ravel().tolist() if "C" in axes else channels
+    count = max(next(iter(_stated_sizes(stack)), {}).get("C", 1), 1)
+    if stack and picture.pages[0].pixels.ndim == 2 and len(stack.volumes) % count == 0:
+        for index, volume in enumerate(stack.volumes):  # by time, then by channel
             for page in volume:
-                channels[page] = index % int(count[1])
+                channels[page] = index % count
     return channels
 
 

@@ -3,7 +3,7 @@
 The names outside `__all__` serve the rest of the package: grids, the open border, and the structures of AᵀA.
 """
 
-from .base import Linear, Operator, dense_matrix as dense_matrix
+from .base import Linear, Operator
 from .blurs import Blur, FourierFilter as FourierFilter, Frame as Frame, Patchwork as Patchwork, VaryingBlur
 from .checking import check_adjoint, check_gram as check_gram
 from .differences import Gradient, Hessian, Stencil as Stencil, checked_spacing as checked_spacing
@@ -12,6 +12,7 @@ from .grid import ChannelAxis as ChannelAxis, Grid as Grid
 from .matrix import Matrix, checked_matrix as checked_matrix, is_sparse as is_sparse
 from .pairs import OnPairs as OnPairs
 from .probing import LARGEST_BLOCK as LARGEST_BLOCK
+from .solver_interface import dense_matrix as dense_matrix
 from .stack import Stack
 from .structure import (
     Circulant,

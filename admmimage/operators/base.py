@@ -8,34 +8,17 @@ from numbers import Real
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike
 
 from .. import checks
-from ..compute import Array, Shape, aligned_zeros, as_inexact
-from .grid import Grid
-from .probing import accurate_norm, invariant_axes, lanczos_norm
-from .structure import (
-    Circulant,
-    Cosine,
-    Diagonal,
-    Explicit,
-    Gram,
-    diagonal_of,
-    drop_stale_claims,
-    multiple_of_identity,
-    on_grid,
-    scaled,
-)
-
-_NORM_MARGIN = 1.01  # an estimated norm may be a little low
-_LARGEST_DENSE = 32  # unknowns; up to here, writing the matrix out costs no more than the eigensolver's products
-_LARGEST_EXACT = 4000  # unknowns; up to here, four digits of a norm take milliseconds
-_ROUGH_STEPS = 6  # of Lanczos's method, which leave about 3%
+from ..compute import Array, Shape, as_inexact
+from .solver_interface import SolverInterface
+from .structure import Circulant, Diagonal, Explicit, Gram, diagonal_of, multiple_of_identity, scaled
 
 _Map = TypeVar("_Map", bound=Callable[[Any, Array], Array])
 
 
-class Operator:
+class Operator(SolverInterface):
     """A linear map y = Ax between arrays: `A(x)`, `A.T`, `A @ B`, `A + B`, `2 * A`, `A.norm()`.
 
     To write your own, define `forward` and `adjoint`. Define `gram` too if AᵀA has a structure.
@@ -56,14 +39,16 @@ class Operator:
     """
 
     dtype: np.dtype[Any] | None = None  # the precision of the operator's own data, if that should set a problem's
-    layout_grid: Grid | None = None  # the input's memory layout, if the operator prefers one
-    adjoint_is_trusted = False  # whether the adjoint is known to be right; `solve` tests the others
-    is_fourier_transform = False  # the unitary one, over all axes
-    is_selection = False  # whether each output is a multiple of an input of its own, as after a slice or weights
     __array_ufunc__ = None  # so that NumPy leaves `numpy.float32(2) * A` to us
 
     def __init_subclass__(cls) -> None:
-        drop_stale_claims(cls, Operator)
+        """A subclass that changes its parent's map goes back to the defaults, except for what it defines itself."""
+        parent = next(base for base in cls.__bases__ if issubclass(base, Operator))
+        if parent.forward is not Operator.forward and (cls.forward, cls.adjoint) != (parent.forward, parent.adjoint):
+            for name, default in (vars(SolverInterface) | vars(Operator)).items():
+                is_data = default is None  # such as `dtype`
+                if not (name.startswith("__") or is_data or name in {"forward", "adjoint", *vars(cls)}):
+                    setattr(cls, name, default)
 
     def __init__(self, in_shape: Shape | int, out_shape: Shape | int | None = None) -> None:
         self.in_shape = checks.shape_of("in_shape", in_shape)
@@ -94,93 +79,6 @@ class Operator:
     def gram(self) -> Gram:
         """The structure of AᵀA: a `Diagonal`, a `Circulant`, or None."""
         return None
-
-    def norm(self) -> float:
-        """‖A‖₂, the largest singular value; to about four digits where no formula gives it."""
-        return self._norm
-
-    @cached_property
-    def _norm(self) -> float:
-        gram = self.checked_gram()
-        if isinstance(gram, Diagonal | Circulant | Cosine):
-            return math.sqrt(np.max(gram.values))
-        if math.prod(self.in_shape) <= _LARGEST_DENSE:
-            return float(np.linalg.norm(dense_matrix(self), 2))
-        return accurate_norm(self._normal, self._noise())
-
-    @cached_property
-    def rough_norm(self) -> float:
-        """‖A‖ to a few percent, for where it sets only a scale. Four digits can cost as much as a whole run."""
-        has_formula = any(getattr(type(self), name) is not vars(Operator)[name] for name in ("norm", "_norm"))
-        if has_formula or math.prod(self.in_shape) <= _LARGEST_EXACT or self.checked_gram() is not None:
-            return self.norm()
-        # The offset finds an operator's answer to a flat image, which noise alone holds too little of.
-        start = self._noise() + 1
-        return lanczos_norm(
-            self._normal, start.astype(np.complex64 if np.iscomplexobj(start) else np.float32), _ROUGH_STEPS
-        )
-
-    @cached_property
-    def shift_invariant_axes(self) -> frozenset[int]:
-        """Those of x along which AᵀA is a periodic convolution."""
-        gram = self.checked_gram()
-        if isinstance(gram, Circulant) or multiple_of_identity(gram) is not None:
-            return frozenset(range(len(self.in_shape)))
-        if isinstance(gram, Diagonal):
-            values = np.broadcast_to(gram.values, self.in_shape)
-            return frozenset(axis for axis in range(values.ndim) if not np.ptp(values, axis).any())
-        return invariant_axes(self._normal, self.in_shape)
-
-    def _normal(self, x: Array) -> Array:
-        return self.adjoint(self.forward(x))
-
-    def _noise(self) -> Array:
-        """Complex, if AᵀA gives complex values."""
-        noise = np.random.default_rng(0).standard_normal(self.in_shape)
-        return noise + 0j if self.makes_complex_values and np.iscomplexobj(self._normal(noise)) else noise
-
-    @cached_property
-    def makes_complex_values(self) -> bool:
-        """Whether A or Aᵀ turns a real array into a complex one."""
-        if self.adjoint_is_trusted:  # the package's own say so if they do
-            return False
-        sides = (self.forward, self.in_shape), (self.adjoint, self.out_shape)
-        return any(np.iscomplexobj(apply(np.zeros(shape))) for apply, shape in sides)
-
-    def checked_gram(self) -> Gram:
-        """`gram()`, with a user's `Circulant` put on its grid. Half a spectrum cannot describe a complex operator."""
-        gram = self.gram()
-        if isinstance(gram, Circulant | Cosine | Explicit) and self.makes_complex_values:
-            return None
-        return on_grid(gram, self.in_shape) if isinstance(gram, Circulant) else gram
-
-    def split_at_selection(self) -> "tuple[Operator, Operator | None] | None":
-        """(S, B) with A = SB, if A ends with a selection S. No B means the identity."""
-        return (self, None) if self.is_selection else None
-
-    def gram_upper_bound(self) -> Diagonal | Circulant:
-        """An easily inverted D ⪰ AᵀA, for optimisation transfer and preconditioning."""
-        gram = self.checked_gram()
-        return gram if isinstance(gram, Diagonal | Circulant) else Diagonal(_NORM_MARGIN * self.norm() ** 2)
-
-    def convolution_spectrum(self) -> Array | None:
-        """The half spectrum by which A multiplies, if A is a periodic convolution on its grid."""
-        return None
-
-    def as_stored_matrix(self) -> Any:
-        """A as a dense or sparse matrix, if it is stored as one."""
-        return None
-
-    # Solvers call the next three, which operators that work in place override.
-
-    def zeroed_output(self, dtype: DTypeLike) -> Array:
-        return aligned_zeros(self.out_shape, dtype)
-
-    def forward_to_buffer(self, x: Array, out: Array) -> None:
-        out[...] = self.forward(x)
-
-    def adjoint_to_buffer(self, y: Array, out: Array, scale: float = 1.0, add: bool = False) -> None:
-        np.add(scale * self.adjoint(y), out if add else 0, out=out)
 
     def __call__(self, x: ArrayLike) -> Array:
         array = as_inexact(x)
@@ -444,8 +342,3 @@ class _Product(Combination):
 
     def as_stored_matrix(self) -> Any:
         return both[1] @ both[0] if (both := self._stored_matrices()) else None
-
-
-def dense_matrix(operator: Operator) -> Array:
-    units = np.eye(math.prod(operator.in_shape))
-    return np.stack([np.ravel(operator.forward(unit.reshape(operator.in_shape))) for unit in units], axis=1)

@@ -32,4 +32,4 @@ class InPlaceOperator(Operator):
     def _in_place(self, name: str) -> Any:
         """The method that does the work. In a subclass that overrides `forward`, `name` leads back to `forward`."""
         methods = (vars(base).get(name) for base in type(self).__mro__)
-        return next(method for method in methods if method not in (None, vars(Operator)[name]))
+        return next(method for method in methods if method not in (None, getattr(Operator, name)))

@@ -68,29 +68,6 @@ class Explicit:
 Gram = Diagonal | Circulant | Cosine | Explicit | None
 
 
-# What an operator's class says about its map, beyond `forward` and `adjoint`.
-_CLAIMS = (
-    "is_fourier_transform",
-    "gram",
-    "norm",
-    "_norm",
-    "rough_norm",
-    "gram_upper_bound",
-    "convolution_spectrum",
-    "as_stored_matrix",
-    "T",
-)
-_SHORTCUTS = "adjoint_is_trusted", "forward_to_buffer", "adjoint_to_buffer", "is_selection", "split_at_selection"
-
-
-def drop_stale_claims(cls: Any, root: Any) -> None:
-    """A subclass that changes its parent's map keeps nothing that was true of the old one, unless it says so again."""
-    parent = next(base for base in cls.__bases__ if issubclass(base, root))
-    if parent.forward is not root.forward and (cls.forward, cls.adjoint) != (parent.forward, parent.adjoint):
-        for name in {*_CLAIMS, *_SHORTCUTS} - set(vars(cls)):
-            setattr(cls, name, vars(root)[name])
-
-
 def on_grid(gram: Circulant, shape: Shape) -> Circulant:
     """With the half spectrum, and with the grid that its shape implies for an x of this shape."""
     if isinstance(gram.grid, Grid):

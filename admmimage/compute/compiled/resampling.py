@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Shape
-from ..compiler import ZERO, jit
+from ..compiler import HALF, ONE, ZERO, jit, jit_helper
 from ..threads import over_slabs
 
 
@@ -42,13 +42,21 @@ def resized(planes: Array, shape: Shape, extent: tuple[float, ...] | None = None
     return resampled(planes, *map(_cubic_taps, planes.shape[1:], shape, extent or planes.shape[1:]))
 
 
+@jit_helper
+def cubic_weights(t: Any) -> tuple[Any, Any, Any, Any]:
+    """Catmull-Rom's, which keep an edge sharp: of the pixels at −1, 0, 1 and 2, for a place t between 0 and 1."""
+    first, last = -HALF * t * (ONE - t) * (ONE - t), -HALF * t * t * (ONE - t)
+    second = ONE - t * t + last + last + last  # a literal 3 would promote it
+    return first, second, ONE - first - second - last, last
+
+
 @lru_cache(maxsize=32)
 def _cubic_taps(length: int, count: int, extent: float) -> Taps:
     width = max(extent / count, 1)
 
     def catmull_rom(offsets: Array) -> Array:
-        t = np.minimum(abs(offsets) / width, 2)
-        return np.where(t < 1, 1 + t * t * (1.5 * t - 2.5), -0.5 * (t - 1) * (t - 2) ** 2)
+        whole, part = np.divmod(abs(offsets) / width, 1)
+        return np.select([whole == 1, whole == 0], cubic_weights(part)[:2])
 
     return taps_at((np.arange(count) + 0.5) * extent / count - 0.5, length, catmull_rom, 2 * width, mirrors=False)
 

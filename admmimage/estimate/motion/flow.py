@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...compute import Array, Shape
-from ...compute.compiled import BORDER, NODE_STEP, fill_places, match_patches, smooth
+from ...compute.compiled import fill_places, smooth
 from ...operators import Warp
 from ..fill import filled
+from .patch_flow import BORDER, NODE_STEP, match_patches
 from .views import moved, rescaled_view, shrunk
 
 _COARSEST_SIDE = 20  # pixels

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ...compute import Array, Shape, over_slabs
-from ...compute.compiled import shrink_frame, warp_rows
+from .frame_passes import shrink_frame, warp_rows
 
 IN_PLACE = np.empty((0, 0))  # the view of a camera that has not moved
 _THUMBNAIL_AREA = 16_000  # pixels: enough to outline a person

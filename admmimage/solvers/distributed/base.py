@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import checks
-from ...compute import Array, Builder, Residents
+from ...compute import Array
 from ...functions import Problem, Term
 from ..loop import Residuals
 from ..residuals import Meter, Reading
@@ -16,6 +16,7 @@ from ..splitting import RELAXATION, first_iterate, first_penalties, gain
 from ..stopping import Certified, Evidence
 from .links import Link
 from .local_steps import ProxWorker, Reply, SystemWorker, has_direct_prox
+from .residents import Builder, Residents
 
 
 class Share(NamedTuple):

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from ...compute import Array, Builder
+from ...compute import Array
 from ...functions import Denoiser
 from ..loop import Residuals
 from ..residuals import Reading
 from .base import Distributed, Share, regulariser
 from .links import Link, weighted_mean
 from .local_steps import ProxWorker
+from .residents import Builder
 
 
 class Consensus(Distributed):

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ...compute import Builder
 from ...functions import Problem
 from ..loop import Residuals
 from .base import Distributed, Share, regulariser
 from .links import Link, weighted_mean
+from .residents import Builder
 
 
 class Decentralized(Distributed):

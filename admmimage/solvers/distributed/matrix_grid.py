@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import checks
-from ...compute import Array, Builder
+from ...compute import Array
 from ...functions import Problem, Term, checked_prox
 from ...operators import Matrix
 from ..loop import Residuals
@@ -18,6 +18,7 @@ from .consensus import Consensus
 from .links import Link
 from .local_steps import BlockWorker
 from .matrix_cuts import even_slices, stored_matrix
+from .residents import Builder
 
 
 class BlockSplitting(Consensus):

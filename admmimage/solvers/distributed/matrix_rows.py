@@ -3,12 +3,12 @@
 from typing import Any
 
 from ... import checks
-from ...compute import Builder
 from ...functions import Problem, Term
 from ...operators import Matrix
 from .base import Share
 from .consensus import Consensus
 from .matrix_cuts import even_slices, is_separable, on_rows, stored_matrix
+from .residents import Builder
 
 
 class RowSplitting(Consensus):

@@ -8,7 +8,6 @@ from scipy import sparse
 
 from ... import checks
 from ...compute import Array, norm
-from ...compute.compiled import Copies, Loss, rows_of, run_epoch
 from ...functions import L1, Box, Logistic, Problem, SquaredL2, Term
 from ...operators import Identity, Matrix
 from ..loop import Residuals
@@ -16,6 +15,7 @@ from ..residuals import SIZE_FLOOR, ratio
 from ..solution import Solution
 from ..splitting import first_iterate
 from ..stopping import Certified, Evidence
+from .epochs import Copies, Loss, rows_of, run_epoch
 
 # Chosen by hand.
 _PENALTY_SHARE = 0.2  # of the x step's stiffness

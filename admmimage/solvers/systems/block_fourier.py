@@ -10,8 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from ...compute import Array, RealFFT, Shape, aligned_zeros, empty_spectrum, thread_count, through_spectra
-from ...compute.compiled import multiply_blocks
+from ...compute import (
+    Array,
+    RealFFT,
+    Shape,
+    aligned_zeros,
+    empty_spectrum,
+    jit,
+    jit_helper,
+    thread_count,
+    through_spectra,
+)
 from ...operators import LARGEST_BLOCK, Circulant, Operator, multiple_of_identity
 from .base import System
 from .square import Square
@@ -96,7 +105,7 @@ class BlockFilter:
         """The product, which the next call overwrites."""
         if v is not self._array:
             self._array[...] = v
-        through_spectra([self._there], partial(multiply_blocks, self._matrices, *self._spectra), [self._back])
+        through_spectra([self._there], partial(_multiply_blocks, self._matrices, *self._spectra), [self._back])
         return self._array
 
 
@@ -153,3 +162,26 @@ class BlockFourier(System):
             self.x[...] = x
         self.refresh_images()
         return 0.0
+
+
+# Here complex arrays come as pairs of reals, which vectorise better.
+
+
+@jit_helper
+def _add_product(out: Array, m: Array, v: Array) -> None:
+    for i in range(out.size // 2):
+        a, b, c, d = m[2 * i], m[2 * i + 1], v[2 * i], v[2 * i + 1]
+        out[2 * i], out[2 * i + 1] = out[2 * i] + (a * c - b * d), out[2 * i + 1] + (a * d + b * c)
+
+
+@jit
+def _multiply_blocks(matrices: Array, spectra: Array, out: Array, first: int, last: int) -> None:
+    """out[i] = Σⱼ matrices[i, j] · spectra[j] in columns `first` to `last`. Spectra are (size, rows, padded width)."""
+    size, _, rows, width = matrices.shape
+    start, end = 2 * first, min(2 * last, width)
+    for row in range(rows):
+        for i in range(size):
+            total = out[i, row, start:end]
+            total.fill(0)
+            for j in range(size):
+                _add_product(total, matrices[i, j, row, start:], spectra[j, row, start:])

@@ -32,6 +32,8 @@ class _Filters(NamedTuple):
 
 class OneStepFit(DataFit):
     def fitted(self, light: Array, v: Array | None, step: float) -> Array:
+        from scipy.sparse.linalg import LinearOperator, cg
+
         filtered, K, shape = self._filters
         gain = K.real**2 + K.imag**2
         if v is None:
@@ -53,7 +55,8 @@ class OneStepFit(DataFit):
         if len(unseen) and isinstance(self._blur, Blur):  # patches cost four times as much
             alone = np.zeros_like(residual)
             leaked = filtered(residual, passed).reshape(-1)[unseen]
-            flat[unseen] = _conjugate_gradients(unexplained, leaked, _FILLING_PASSES[v is None])
+            system = LinearOperator((len(unseen),) * 2, unexplained, dtype=flat.dtype)
+            flat[unseen] = cg(system, leaked, maxiter=_FILLING_PASSES[v is None])[0]
         return light + filtered(residual, K.conj() * inverse)
 
     @cached_property
@@ -69,13 +72,3 @@ class OneStepFit(DataFit):
             return patchwork.blended(response * patchwork.surroundings(patchwork.widened(x, "wrap")))
 
         return _Filters(by_patches, patchwork.spectra_of(kernels)[:, None], patchwork.patch_shape)
-
-
-def _conjugate_gradients(A: Callable[[Array], Array], b: Array, steps: int) -> Array:
-    x, r, p, size = np.zeros_like(b), b, b, float(b @ b)
-    for _ in range(steps):
-        image = A(p)
-        step = size / (float(p @ image) + 1e-30)
-        x, r = x + step * p, r - step * image
-        p, size = r + (new := float(r @ r)) / (size + 1e-30) * p, new
-    return x

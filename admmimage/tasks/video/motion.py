@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from ...compute import Array, run_all
-from ...compute.compiled import block_means, compare_frames, repeated, smooth
+from ...compute.compiled import block_means, repeated, smooth
 from ...estimate.motion import cell_for, inverse, rescaled_view, warped
+from .frame_passes import compare_frames
 from .frames import evenly_spread
 from .scene import Scene
 

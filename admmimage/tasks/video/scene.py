@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compute import Array, over_slabs
-from ...compute.compiled import add_frame_rows, light_frame, smooth
+from ...compute.compiled import smooth
 from ...estimate import filled
 from ...estimate.motion import IN_PLACE, cell_for, inverse, moved, rescaled_view, warped
 from .bleaching import bleaching_rates, fading
 from .exposure import gains
+from .frame_passes import add_frame_rows, light_frame
 from .frames import Levels, evenly_spread, thumbnails
 from .lights import changes_of_light
 from .panning import Canvas

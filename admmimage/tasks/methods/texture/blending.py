@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from ....compute import Array, fast_length
-from ....compute.compiled import vote
 from ....functions import Equal, SquaredL2
 from ....operators import Gradient
 from ....solvers import Solution, solve
 from ...inputs import Settings, Window, tiles_for
 from .levels import Level
+from .patch_match import vote
 
 # Chosen by eye on grass, brick, gravel and five crops of photos.
 _REACH = 8  # pixels over which a step in brightness between patches, or at the rim, is spread

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ....compute import Array
+from ....compute.compiled import block_means
 
 RADIUS = 3  # of a patch
 FEWEST_SOURCES = 64  # patches; with fewer, a fill is one motif over and over
@@ -56,8 +57,9 @@ class Level:
         return ndimage.uniform_filter(self.trust, 2 * RADIUS + 1, mode="constant")[*self.targets.T]
 
     def halved(self) -> "Level":
-        picture = np.add.reduce(_quarters(self.picture)) / 4
-        return Level(picture, np.all(_quarters(self.known), axis=0), np.any(_quarters(self.hole), axis=0))
+        picture = np.ascontiguousarray(np.moveaxis(block_means(np.moveaxis(self.picture, -1, 0)), 0, -1))
+        known, hole = block_means(np.array([self.known, self.hole], np.float32))
+        return Level(picture, known == 1, hole > 0)
 
 
 def levels_of(values: Array, hole: Array) -> list[Level]:
@@ -92,8 +94,3 @@ def _texture(planes: Array, known: Array) -> list[Array]:
         )
         features.append(math.sqrt(_TEXTURE_WEIGHT * len(planes)) * total / np.maximum(count, _TEXTURE_SPAN**-2))
     return features
-
-
-def _quarters(array: Array) -> list[Array]:
-    even = np.pad(array, [(0, side % 2 if axis < 2 else 0) for axis, side in enumerate(array.shape)], "edge")
-    return [even[row::2, column::2] for row in (0, 1) for column in (0, 1)]

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ....compute import Array
-from ....compute.compiled import improve_matches
 from ....estimate import filled
 from ....solvers import Solution
 from ...inputs import Settings
 from .blending import blend
 from .levels import RADIUS, Level, levels_of
+from .patch_match import improve_matches
 
 # Chosen by eye on grass, brick, gravel and five crops of photos. The coarse levels settle the layout, and cost little.
 _ROUNDS = 10, 5, 3, 2  # from the coarsest level on; finer ones take the last

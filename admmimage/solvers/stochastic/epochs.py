@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiler import jit, jit_helper
+from ...compute import Array, jit, jit_helper
 
 
 class Rows(NamedTuple):

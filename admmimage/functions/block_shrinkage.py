@@ -6,8 +6,7 @@ matrix times long rows. `planes`, `rows` and `columns` map positions on the padd
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiler import ONE, ZERO, jit, jit_helper
+from ..compute import ONE, ZERO, Array, jit, jit_helper
 
 
 @jit_helper

@@ -6,8 +6,7 @@ target, the row and column of the patch that stands in for it. Those patches lie
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiler import ZERO, jit, jit_helper
+from ....compute import ZERO, Array, jit, jit_helper
 
 
 @jit_helper

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import cycle
 from typing import Any
 
-from .threads import run_all
+from ...compute import run_all
 
 Builder = Callable[[], Callable[..., Any]]
 
