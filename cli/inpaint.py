@@ -10,9 +10,9 @@ from .stills import FOLDERS, run_stills
 
 
 def _word_or_path(text: str) -> str | Path:
-    from admmimage.tasks.inputs import dust_boldness
+    from admmimage.tasks.inputs import dust_sensitivity
 
-    return text if dust_boldness(text) else Path(text)
+    return text if dust_sensitivity(text) else Path(text)
 
 
 _TEXTURE = " texture fills large holes from patches of the picture, as auto does in photos."

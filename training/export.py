@@ -22,12 +22,12 @@ INPUTS = {
 }
 OUTPUTS = {
     Prior: ["clean"],
-    Critic: ["sharp", "merit", "threshold", "unrest"],
+    Critic: ["sharp", "merit", "threshold", "uncertainty"],
     Blender: ["share", "correction"],
     DustFinder: ["odds", "opacity", "tone"],
 }
 NO_PLANES = {"kind", "error", "contrast"}
-LAYER_ONLY_OF = {"unrest.weight": Critic, "guide.weight": Prior, "shades.weight": DustFinder}
+LAYER_ONLY_OF = {"uncertainty.weight": Critic, "guide.weight": Prior, "shades.weight": DustFinder}
 
 
 def halve(graph: onnx.GraphProto) -> None:
@@ -48,7 +48,7 @@ def floating(weights: dict[str, Tensor]) -> tuple[nn.Module, dict[str, Tensor], 
 
 
 def in_integers(weights: dict[str, Tensor]) -> tuple[nn.Module, dict[str, Tensor], list[str]]:
-    if "net.unrest.weight" in weights:
+    if "net.uncertainty.weight" in weights:
         network, inputs = QuickCritic(Critic()), INPUTS[Critic] | {"contrast": torch.ones(1, 1, 1, 1)}
     else:
         network = QuickPrior(Prior(), kind := int(weights["kind"]))

@@ -17,7 +17,7 @@ WARM_UP_STEPS, SAVE_EVERY = 100, 250
 AVERAGED_STEPS = 150  # the weights that ship are a running mean, which is free of the last steps' jitter
 ERROR_FLOOR = 1e-4  # 40 dB: keeps crops that are flat or all but clean from ruling the logarithm
 # These meet the inputs or the outputs, and take Adam's steps.
-END_LAYERS = {"head", "hint", "guide", "tones", "shades", "tail", "merit", "threshold", "unrest"}
+END_LAYERS = {"head", "hint", "guide", "tones", "shades", "tail", "merit", "threshold", "uncertainty"}
 
 
 def arguments(description: str | None) -> argparse.ArgumentParser:

@@ -125,5 +125,5 @@ class QuickCritic(Rounding):
         middle = ops.floats(middle)
         merit = net.merit(middle / (middle.square().mean(1, keepdim=True) + 1e-8).sqrt())
         threshold = F.pixel_shuffle(sum(sizes.square().split(4, 1)) / gain**2, 2)
-        unrest = net.unrest(middle).square().sum(1, keepdim=True) / gain**2
-        return trial + F.pixel_shuffle(change * (0.25 / gain), 2), merit, threshold, unrest
+        uncertainty = net.uncertainty(middle).square().sum(1, keepdim=True) / gain**2
+        return trial + F.pixel_shuffle(change * (0.25 / gain), 2), merit, threshold, uncertainty

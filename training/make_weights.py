@@ -17,7 +17,7 @@ STEPS = {
     "quick_deblurred": 3000,
     "critic": 8750,
     "quick_critic": 2500,
-    "judge": 1500,  # shots
+    "gain_predictor": 1500,  # shots
     "blender": 6000,
     "dust": 87000,
 }
@@ -26,11 +26,11 @@ OPTIONS = {"prior": ["--plain-steps", "900"], "blender": ["--rate", "0.7"], "dus
 
 def recipe(name: str, photos: Path, checkpoints: Path, weights: Path, steps: int) -> list[list]:
     """Its scripts, with their arguments."""
-    if name == "judge":
+    if name == "gain_predictor":
         trials = checkpoints / "trials.jsonl"
         return [
-            ["hold_trials.py", photos, trials, "--shots", str(steps)],
-            ["fit_judge.py", trials, weights / "judge.npz"],
+            ["record_trials.py", photos, trials, "--shots", str(steps)],
+            ["fit_gain_predictor.py", trials, weights / "gain_predictor.npz"],
         ]
     checkpoint = checkpoints / f"{name}.pt"
     script, options = f"train_{name}.py", OPTIONS.get(name, [])

@@ -116,7 +116,7 @@ class Critic(UNet):
     - the sharp scene;
     - the merit of the trial in each block of 4 × 4 pixels: the share of its change to the photo that was right;
     - the threshold: a squared slope, below which the scene's edge at a pixel says little about the kernel;
-    - the unrest: how little each block of the photo should count in the fit of the kernel.
+    - the uncertainty: how little each block of the photo should count in the fit of the kernel.
 
     It costs 18,000 multiply-adds a pixel.
     """
@@ -127,7 +127,7 @@ class Critic(UNet):
         self.tail = nn.Conv2d(24, 4, 3, padding=1, bias=False)
         self.merit = nn.Sequential(nn.Conv2d(48, 32, 3, padding=2, dilation=2), nn.ReLU(), nn.Conv2d(32, 1, 1))
         self.threshold = nn.Conv2d(24, 16, 1, bias=False)
-        self.unrest = nn.Conv2d(48, 8, 1, bias=False)
+        self.uncertainty = nn.Conv2d(48, 8, 1, bias=False)
         nn.init.zeros_(self.tail.weight)
 
     def first_features(self, trial: Tensor, photo: Tensor) -> Tensor:
@@ -137,7 +137,7 @@ class Critic(UNet):
     def forward(self, trial: Tensor, photo: Tensor) -> tuple[Tensor, ...]:
         fine, middle = self.features(self.first_features(trial, photo))
         merit = self.merit(middle / (middle.square().mean(1, keepdim=True) + 1e-8).sqrt())
-        sizes = F.pixel_shuffle(self.threshold(fine), 2), self.unrest(middle)
+        sizes = F.pixel_shuffle(self.threshold(fine), 2), self.uncertainty(middle)
         sharp = trial + 0.25 * F.pixel_shuffle(self.tail(fine), 2)
         return sharp, merit, *(size.square().sum(1, keepdim=True) for size in sizes)
 

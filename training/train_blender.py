@@ -31,13 +31,13 @@ SIDE, MARGIN, BLOCK, BATCH, STEPS_A_JOB = 112, 8, 24, 8, 16
 HARM = 0.8  # how much more a block counts that came out worse than the photo
 THRIFT = 1.0  # on the correction, so that it is the share which keeps the photo
 FLOOR = 6e-5  # a squared error that no eye sees
-REFUSED = 0.35  # the distance from the true kernel at which the judge's chance is about 0.55
+REFUSED = 0.35  # the distance from the true kernel at which the gain predictor's chance is about 0.55
 Example = tuple[np.ndarray, float]  # the photo, its restoration and the scene; and the kernel's error
 
 
 def restored(taken: Shot, candidate: Candidate, random: Generator) -> list[Example]:
-    """By the package, up to the blending. The judge is slow and wants more pixels, so its confidence is imitated from
-    the kernel's true error. Most of what it would refuse is dropped."""
+    """By the package, up to the blending. The gain predictor is slow and wants more pixels, so its confidence is
+    imitated from the kernel's true error. Most of what it would refuse is dropped."""
     true = CameraPath.of(taken.kernel_at(np.zeros(2))).framed(60, candidate.path.scale)
     error = candidate.path.distance(true) * log_uniform(random, 0.25, 4)
     if error > REFUSED and random.random() < 0.75:

@@ -80,15 +80,15 @@ def planes(arrays: Iterable[np.ndarray]) -> Tensor:
     return torch.tensor(np.array(list(arrays)), dtype=torch.float32)[:, None]
 
 
-def next_kernels(shots: list[Shot], photo: Tensor, sharp: Tensor, threshold: Tensor, unrest: Tensor) -> Tensor:
-    """As the package's search finds them. Only the threshold and the unrest learn from the outcome."""
+def next_kernels(shots: list[Shot], photo: Tensor, sharp: Tensor, threshold: Tensor, uncertainty: Tensor) -> Tensor:
+    """As the package's search finds them. Only the threshold and the uncertainty learn from the outcome."""
     sharp = cartoon(sharp, (0.07 + 0.1 * torch.rand(len(sharp), 1, 1, 1)) * sharp.var((2, 3), keepdim=True))
     strength = slopes(sharp).square().sum(1, keepdim=True)
     scenes = planes(to_light(scene[0], shot.gamma) for scene, shot in zip(sharp.numpy(), shots, strict=True))
     lights = planes(to_light(shot.photo[MIDDLE], shot.gamma) for shot in shots)
     steepness = (F.avg_pool2d(photo, 4) + 0.1) ** (planes([[shot.gamma]] for shot in shots) - 1)
     weights = F.interpolate(
-        1 / (steepness * (1 + 5 * unrest / (unrest.mean((2, 3), keepdim=True) + 1e-9))), scale_factor=4
+        1 / (steepness * (1 + 5 * uncertainty / (uncertainty.mean((2, 3), keepdim=True) + 1e-9))), scale_factor=4
     )
     weights = F.pad((weights * (photo < 0.985))[..., 6:-6, 6:-6], (6, 6, 6, 6))
     edges = slopes(scenes) * (strength / (strength + threshold + 1e-6)) ** 2
@@ -109,8 +109,11 @@ def main() -> None:
         shots = [pool[pick] for pick in picks]
         crops = [(shot.trial(), shot.photo[MIDDLE], shot.scene[MIDDLE]) for shot in shots]
         trial, photo, scene = map(planes, zip(*crops, strict=True))
-        sharp, merit, threshold, unrest = critic(trial, photo)
-        kernels, blurs = next_kernels(shots, photo, sharp.detach(), threshold, unrest), planes(s.blur for s in shots)
+        sharp, merit, threshold, uncertainty = critic(trial, photo)
+        kernels, blurs = (
+            next_kernels(shots, photo, sharp.detach(), threshold, uncertainty),
+            planes(s.blur for s in shots),
+        )
         for pick, kernel in zip(picks, kernels.detach().numpy()[:, 0], strict=True):
             kernel = kernel * (kernel > 0.04 * kernel.max())
             goes_on = step > FIRST_FIT and random.random() < CARRIED_ON and kernel.any()
@@ -122,11 +125,11 @@ def main() -> None:
         right = F.avg_pool2d((trial.clip(0, 1) - photo) * (scene - photo), 4)
         shares = change / (change.sum((2, 3), keepdim=True) + LEAST_CHANGE)
         miss = merit - (right / (change + 1e-9)).clip(-0.5, 1.5)
-        misjudgement = (shares * miss.square()).sum((2, 3)).mean() + 3 * (shares * miss).sum((2, 3)).square().mean()
+        merit_error = (shares * miss.square()).sum((2, 3)).mean() + 3 * (shares * miss).sum((2, 3)).square().mean()
         before, after = (unlikeness(k, blurs) for k in (planes(shot.kernel for shot in shots), kernels))
-        loss = (errors.log() + edge_errors.log() + (step > FIRST_FIT) * (after + 0.05).log()).mean() + 4 * misjudgement
+        loss = (errors.log() + edge_errors.log() + (step > FIRST_FIT) * (after + 0.05).log()).mean() + 4 * merit_error
         gain = 10 * torch.log10(squared_errors(trial, scene) / errors).mean()
-        return loss, torch.stack([gain, misjudgement, 100 * before.mean(), 100 * after.mean()])
+        return loss, torch.stack([gain, merit_error, 100 * before.mean(), 100 * after.mean()])
 
     train(critic, lose, options.checkpoint, options.steps, options.rate, options.seed)
 

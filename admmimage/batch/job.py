@@ -16,7 +16,7 @@ from .. import checks, io, tasks
 from ..compute import Array, stage, watched
 from ..io import file_error
 from ..io.video import Clip, is_video, open_clip, write_like
-from ..tasks.inputs import Settings, dust_boldness, output_type, stated_kernel
+from ..tasks.inputs import Settings, dust_sensitivity, output_type, stated_kernel
 from ..warning_types import RestorationWarning
 
 
@@ -35,7 +35,7 @@ class Job:
             dot = io.Picture((io.Page(np.zeros((1, 1))),))
             tasks.degraded_pages(dot, None, self.keywords | {"psf": None, "channel_axis": None})
         else:
-            dust_boldness(self.keywords.get("mask"))
+            dust_sensitivity(self.keywords.get("mask"))
             output_type(self.settings.dtype, np.dtype(float))
             if self.settings.bounds not in (None, "auto"):
                 checks.interval("bounds", self.settings.bounds)

@@ -1,6 +1,6 @@
 """What a blurred picture tells by itself: its kernel, whether that wraps around, and what noise and scene it has.
 
-`formulas` finds the kernels that programs make, `paths` finds a camera's, and `choosing` judges those.
+`formulas` finds the kernels that programs make, `paths` finds a camera's, and `choosing` scores those.
 `spectra` serves them all. `bursts` finds the kernels of several shots from one another.
 """
 

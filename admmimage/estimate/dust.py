@@ -21,7 +21,7 @@ _BAND, _OVERLAP = 2_400_000, 32  # pixels that are held as floats at once; and r
 # above a bar, which falls as more plain marks of its tone show that the scan is dusty.
 _OUTLINE, _PLAIN = -0.5, 3.5
 _PLAIN_MARKS, _BARS = (2, 6, 16, 50), (4.0, 2.5, 1.3, 0.6)  # marks in a megapixel, and the bar there
-_A_DOUBLING = 1.5  # of the boldness
+_A_DOUBLING = 1.5  # of the sensitivity
 _WHOLE_VIEW = 1_500_000  # pixels: at this size the network sees all of an eye, and the widest cracks
 _WIDE = 8  # pixels of the scan: wider marks are taken from that view
 _EXPLAINED = 0.5  # of a mark's opacity in that view
@@ -35,11 +35,11 @@ class Dust(NamedTuple):
     tone: Array
 
 
-def find_dust(rows: Rows, shape: Shape, boldness: float) -> Dust:
+def find_dust(rows: Rows, shape: Shape, sensitivity: float) -> Dust:
     """A large scan is looked at twice: in full for thin marks, and reduced for wide ones, which need their context."""
     from scipy import ndimage
 
-    factor, ease = round(math.sqrt(math.prod(shape) / _WHOLE_VIEW)), _A_DOUBLING * math.log2(boldness)
+    factor, ease = round(math.sqrt(math.prod(shape) / _WHOLE_VIEW)), _A_DOUBLING * math.log2(sensitivity)
     odds, opacity, tone, small = _maps(rows, shape, factor)
     found = _credible(odds, tone, ease)
     if small is not None:

@@ -15,7 +15,7 @@ from .separation import partly_known
 
 # Chosen by hand.
 _SOFT_START, _GROWTH = 0.05, 1.02  # the first penalty over the fit's curvature, and its growth in a step
-_BOOLEAN_FIRMNESS = 10  # rounding starts from a good point, so it needs less freedom
+_BOOLEAN_PENALTY_FACTOR = 10  # rounding starts from a good point, so it needs less freedom
 _RANK_PENALTY = 0.5  # beside a fit whose curvature is 1
 
 
@@ -73,7 +73,7 @@ def boolean_least_squares(A: Any, b: ArrayLike, **options: Any) -> Solution:
     """
     fit, operator = least_squares(A, b)
     options.setdefault("x0", solve(fit + Box(0, 1)).x)
-    return _annealed(fit, Boolean(), _BOOLEAN_FIRMNESS * _mean_curvature(operator), options)
+    return _annealed(fit, Boolean(), _BOOLEAN_PENALTY_FACTOR * _mean_curvature(operator), options)
 
 
 def low_rank(M: ArrayLike, rank: int, **options: Any) -> Solution:

@@ -183,7 +183,7 @@ class _Growth:
         self._rho: tuple[float, ...] | None = None
         self._age, self._settled_size = 0, 0.0
 
-    def is_runaway(self, residuals: Residuals, rho: tuple[float, ...] | None) -> bool:
+    def is_diverging(self, residuals: Residuals, rho: tuple[float, ...] | None) -> bool:
         """With a `rho` of None the penalties follow a schedule, and only the first few iterates count as settling."""
         self._age = self._age + 1 if rho == self._rho else 0
         self._rho = rho
@@ -205,7 +205,7 @@ def run(
             with np.errstate(over="ignore", invalid="ignore"):  # reported below, with advice
                 residuals = solver.step()
             rho = tuple(solver.rho)
-            if growth.is_runaway(residuals, None if solver.is_scheduled else rho):
+            if growth.is_diverging(residuals, None if solver.is_scheduled else rho):
                 raise DivergenceError(f"the solver diverged at iteration {iteration}: {solver.advice}")
             if max(residuals.primal, residuals.dual) <= tol and iteration >= min(next_test, max_iter):
                 converged = bool(solver.confirms_convergence(tol))

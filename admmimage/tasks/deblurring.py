@@ -135,7 +135,7 @@ def estimate_psf(
 ) -> BlurEstimate:
     """The kernel k that `deblur` would use for b = k ∗ x + noise, with its family and a confidence from 0 to 1.
 
-    Several searches propose kernels, and a judge compares trial restorations by those with doing nothing.
+    Several searches propose kernels, and a gain predictor compares trial restorations by those with doing nothing.
 
     Args:
         image: The blurred signal, picture or volume.

@@ -32,7 +32,7 @@ def test_the_exposure_in_seconds_times_pixels(tmp_path, tags, expected):
 
 
 def test_a_short_exposure_tips_a_doubtful_path(tmp_path, monkeypatch):
-    monkeypatch.setattr(scorer, "forecast", lambda clues: (3 - clues["is disk"] - clues["is straight"], 0.8))
+    monkeypatch.setattr(scorer, "prediction", lambda features: (3 - features["is disk"] - features["is straight"], 0.8))
     pixels = developed(shaken(photo("astronaut", 112) ** 2.2, shake()))
     slow, fast = (saved(tmp_path / f"{t}.jpg", pixels, {33434: t, 41989: 50}) for t in (1.0, 0.001))
     assert [ai.estimate_psf(file).family for file in (slow, fast)] == ["shake", "none"]

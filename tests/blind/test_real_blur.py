@@ -44,7 +44,7 @@ def test_the_picture_tells_the_gamma_of_a_given_kernel(gamma):
 
 def test_strong_white_noise_speaks_against_a_camera(monkeypatch):
     """The trials are made to lean a little towards a camera's gamma, as they sometimes do by chance."""
-    monkeypatch.setattr(scorer, "forecast", lambda clues: (0.6 * (clues["gamma"] > 0), 1.0))
+    monkeypatch.setattr(scorer, "prediction", lambda features: (0.6 * (features["gamma"] > 0), 1.0))
     blurred = shaken(SCENE, shake())
     assert ai.deblur(damaged(blurred, sigma=0.03)[0], shake(), max_iter=1).gamma == 1
     assert ai.deblur(damaged(blurred, impulses=0.5)[0], shake(), max_iter=1).gamma == 1

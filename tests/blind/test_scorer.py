@@ -1,11 +1,11 @@
-"""The choice between kernels, with forecasts that the test dictates."""
+"""The choice between kernels, with predictions that the test dictates."""
 
 import numpy as np
 import pytest
 
 import admmimage as ai
 from admmimage.blind.choosing.candidate import Candidate
-from admmimage.blind.choosing.judge import Forecast
+from admmimage.blind.choosing.gain_predictor import Prediction
 from admmimage.blind.choosing.proposals import Proposals
 from admmimage.blind.choosing.scorer import KernelScorer
 from admmimage.blind.paths import CameraPath, Pyramid
@@ -23,9 +23,9 @@ SHORT, LONG = (Candidate("shake", CameraPath.of(ai.psf.motion(length, 0)), 1.0) 
 )
 def test_paths_of_two_lengths(short_up_close, short_from_afar, long_from_afar, winner):
     class Dictated(KernelScorer):
-        def forecast(self, candidate, scale=None):
+        def prediction(self, candidate, scale=None):
             gain = long_from_afar if candidate is LONG else short_up_close if scale in (None, 1) else short_from_afar
-            return Forecast(gain, float(gain > 0.4))
+            return Prediction(gain, float(gain > 0.4))
 
     pixels = np.random.default_rng(0).random((1, 480, 480), np.float32)
     scorer = Dictated(Proposals(Pyramid((480, 480), lambda window: pixels[:, *window]), 1.0))

@@ -4,6 +4,7 @@ import pytest
 from onnx import TensorProto, helper
 from scenes import damaged, photo, planes, psnr
 from scipy import ndimage
+from skimage.restoration import wiener
 
 import admmimage as ai
 from admmimage.functions import Denoiser, SquaredL2
@@ -31,13 +32,13 @@ def test_tiles_leave_no_seam(monkeypatch):
     assert 0 < abs(load_prior()(noisy, 0.08) - whole).max() < 1 / 255
 
 
-@pytest.mark.parametrize(("sigma", "impulses", "margin"), [(0.06, 0, 0.1), (0.005, 0.5, 0.3)])
-def test_it_beats_the_classic_prior(sigma, impulses, margin):
+@pytest.mark.parametrize(("sigma", "impulses", "recorded_lead"), [(0.06, 0, 0.65), (0.005, 0.5, 0.92)])
+def test_it_beats_the_classic_prior(sigma, impulses, recorded_lead):
     kernel = ai.psf.gaussian(1.5) if impulses else np.ones((1, 1))
     pixels, truth = damaged(photo("astronaut"), kernel, sigma, impulses)
     learned, classic = (ai.deblur(pixels, kernel, prior=prior) for prior in ("auto", "classic"))
     assert (learned.prior, classic.prior) == ("learned", "classic")
-    assert psnr(learned.image, truth) > psnr(classic.image, truth) + margin
+    assert psnr(learned.image, truth) > psnr(classic.image, truth) + recorded_lead - 0.1
 
 
 def test_it_is_a_prox_for_a_problem_of_ones_own():
@@ -45,7 +46,8 @@ def test_it_is_a_prox_for_a_problem_of_ones_own():
     K = Blur(ai.psf.gaussian(1.5), scene.shape)
     b = K(scene) + np.random.default_rng(0).normal(0, 0.02, scene.shape)
     x = ai.solve(SquaredL2(b) @ K + 2e-4 * Denoiser("learned"), x0=b, rho=[1, 0.1], adapt=False, max_iter=12).x
-    assert psnr(x, scene) > psnr(b, scene) + 1.5
+    best_wiener = max(psnr(wiener(b, K.psf, balance), scene) for balance in (0.003, 0.01, 0.03, 0.1))
+    assert psnr(x, scene) > best_wiener + 2
 
 
 def test_a_users_network_is_the_prior(tmp_path):

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 from scenes import as_jpeg, damaged, developed, photo, psnr
+from scipy import ndimage
 from skimage import data
+from skimage.restoration import denoise_tv_chambolle
 
 import admmimage as ai
 from admmimage.estimate.noise.jpeg import quality_of
@@ -10,11 +12,20 @@ SCENE = photo("astronaut", 160)
 NOISY = developed(SCENE**2.2, 0.035)
 
 
+def gain(restored, damaged, scene):
+    return psnr(restored, scene) - psnr(damaged, scene)
+
+
+def gain_of_tuned_tv(pixels, scene):
+    """scikit-image's, with the weight that is best for this very picture."""
+    weights = 0.005 * 2.0 ** np.arange(6)
+    return max(gain(denoise_tv_chambolle(pixels / 255, w, channel_axis=-1), pixels, scene) for w in weights)
+
+
 def test_it_is_found_and_removed():
     result = ai.denoise(NOISY)
     assert (result.noise, result.prior) == ("camera", "learned")
-    assert psnr(result.image, SCENE) > psnr(NOISY, SCENE) + 0.8
-    assert psnr(result.image, SCENE) > psnr(ai.denoise(NOISY, prior="classic").image, SCENE)
+    assert gain(result.image, NOISY, SCENE) > 2 * gain_of_tuned_tv(NOISY, SCENE) > 0.8
 
 
 @pytest.mark.parametrize("sigma", [0.04, 0.1])
@@ -48,12 +59,13 @@ def test_a_clean_photo_comes_back_clean():
 @pytest.mark.parametrize("cut", [0, 3])
 def test_jpeg_blocks_go_wherever_the_grid_lies(cut):
     blocky, scene = (x[cut:, 2 * cut :] for x in (as_jpeg(damaged(SCENE)[0], 15), SCENE))
-    assert psnr(ai.denoise(blocky).image, scene) > psnr(blocky, scene) + 0.6
+    assert gain(ai.denoise(blocky).image, blocky, scene) > 1.75 * gain_of_tuned_tv(blocky, scene) > 0.7
 
 
 def test_salt_and_pepper_that_went_through_jpeg():
     pixels = as_jpeg(damaged(photo(), impulses=0.08)[0], 80)
-    assert psnr(ai.denoise(pixels).image, photo()) > psnr(pixels, photo()) + 10
+    best_median = max(psnr(ndimage.median_filter(pixels, side), photo()) for side in (3, 5))
+    assert psnr(ai.denoise(pixels).image, photo()) > best_median + 4
 
 
 @pytest.mark.parametrize(("quality", "found"), [(10, 10), (25, 25), (50, 50), (92, None)])

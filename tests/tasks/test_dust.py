@@ -105,8 +105,8 @@ def test_a_folder_gives_masks_that_can_be_given_back(tmp_path, monkeypatch):
     assert (found == ai.inpaint(scan, "dust").mask).all()
     plot = np.asarray(Image.open("plots/a.tif.png").convert("RGB")).astype(int)
     assert np.count_nonzero(plot[..., 0] - plot[..., 1] > 200) > 500  # the red outlines
-    for boldness, status in ("dust", "skipped"), ("dust:2", "done"):
-        assert inpaint.main.run([*first, "--mask", boldness]) == 0
+    for sensitivity, status in ("dust", "skipped"), ("dust:2", "done"):
+        assert inpaint.main.run([*first, "--mask", sensitivity]) == 0
         assert json.loads((tmp_path / "run.json").read_text())["files"][0]["status"] == status
     assert inpaint.main.run(["scans", "again", "--mask", "found", "--workers", "1"]) == 0
     assert gain(scan, ai.io.read("again/a.tif").pixels) > 8
@@ -117,7 +117,7 @@ def test_a_file_outranks_the_word_and_other_words_are_refused(tmp_path, monkeypa
     Image.fromarray(CLEAN).save("in.png")
     assert inpaint.main.run(["in.png", "out.png", "--mask", "scratches"])
     assert "dust:2" in capsys.readouterr().err
-    for word, cause in ("dirt", "dust:0.5"), ("dust:much", "a number"), ("dust:0", "boldness"):
+    for word, cause in ("dirt", "dust:0.5"), ("dust:much", "a number"), ("dust:0", "sensitivity"):
         with pytest.raises(ValueError, match=cause):
             ai.inpaint(CLEAN, word)
     with pytest.raises(ValueError, match="grey and colour pictures"):

@@ -37,7 +37,7 @@ def shares(workers: int | None, files: int, cores: int) -> tuple[int, int]:
     return processes, max(min(workers or cores, cores) // processes, 1)
 
 
-def _death(status: int) -> str:
+def _exit_cause(status: int) -> str:
     cause = str(signal.strsignal(-status)).lower() if status < 0 else f"exit status {status}"
     is_killed = -status == getattr(signal, "SIGKILL", None)  # which is how the system frees memory
     return f"its worker died ({cause})" + (", perhaps for lack of memory" if is_killed else "")
@@ -83,7 +83,7 @@ class _Worker:
             return pickle.load(child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             self.release()
-            raise ChildProcessError(_death(child.returncode)) from None
+            raise ChildProcessError(_exit_cause(child.returncode)) from None
 
     def release(self) -> None:
         with self._lock:

@@ -19,7 +19,7 @@ NO_CREDIBLE_KERNEL = "soft, but no credible kernel was found, so not deblurred"
 _ONLY_A_PART = "only a part is blurred, such as a subject that moved or a soft background, so not deblurred"
 
 # Chosen on simulated shots.
-_HOPELESS, _SURE = 0.25, 0.8  # chances: below the first a kernel is not refined
+_UNLIKELY, _SURE = 0.25, 0.8  # chances: below the first a kernel is not refined
 _SETTLED, _CONVINCING = 1.5, 2.5  # gains in dB, from which on the slower proposals are not asked for
 _ELONGATED = 2  # its length over its width, as standard deviations
 _BEYOND_A_PATCH = 45  # pixels: so long a path is not seen whole from near
@@ -29,11 +29,11 @@ _SHARP = 2.4, 3.0  # in the softest and the typical part; shots that gained from
 _SHARP_ALL_OVER, _PLACE_AREA = (2.35, 2.7), 240**2
 _AFAR, _SHARP_FROM_AFAR = 0.3, 2.7
 _SOFT, _CRISP = 1.7, 2.4  # see `sharpness`
-_STRONG, _WHITE = 0.008, 0.2  # of white; and see `photo_clues`. Such noise is a program's, never a camera's
+_STRONG, _WHITE = 0.008, 0.2  # of white; and see `photo_features`. Such noise is a program's, never a camera's
 _MARGIN_IN_SYNTHETIC_NOISE = 1.0  # dB: under that noise, a wrong gamma led by up to 0.8
 _MOST_MISSING = 0.25  # of the values: filling so many holes misleads the trials as much
-_RUINOUS = -2.0  # dB: true kernels hardly ever got so poor a forecast
-_FASTEST_HAND, _MOST_SURPRISE = 0.1, 3.0  # radians a second; and in log odds, since the photographer may be moving
+_WRONG_KERNEL_GAIN = -2.0  # dB: true kernels hardly ever got so poor a prediction
+_FASTEST_HAND, _MOST_PENALTY = 0.1, 3.0  # radians a second; and in log odds, since the photographer may be moving
 _BLANK = 0.009  # of white: the most that rounding to 8 bits puts in a second difference
 
 
@@ -57,7 +57,7 @@ def best_blur(
     if family == "gaussian" or (is_soft and not _is_streak(scorer, proposals.free)):
         return proposals.soft_focus.estimate()
     best = search_kernels(scorer, family, is_camera)
-    chance = scorer.forecast(best).chance
+    chance = scorer.prediction(best).chance
     if family is None and (chance := _given_exposure(chance, best, exposure)) < LIKELY:
         return no_blur(2, 1 - chance, _why_not(pyramid))
     return proposals.grown(best).estimate(pyramid.shape, chance)
@@ -90,35 +90,35 @@ def search_kernels(scorer: KernelScorer, family: str | None, is_camera: bool) ->
     ]
     for done, (enough, sources) in enumerate(slower, 1):
         # Under a round blur, a fit to ink finds a path that makes letters crisp but wrong.
-        is_round = best.family in ("disk", "gaussian") and scorer.forecast(best).chance > _SURE
-        if scorer.forecast(best).gain < enough and not is_round:
+        is_round = best.family in ("disk", "gaussian") and scorer.prediction(best).chance > _SURE
+        if scorer.prediction(best).gain < enough and not is_round:
             best = scorer.best([best, *(candidate for found in run_all(sources) for candidate in found)])
         advance(done / (len(slower) + 1))
-    return _refined(scorer, best, free[0]) if family or scorer.forecast(best).chance > _HOPELESS else best
+    return _refined(scorer, best, free[0]) if family or scorer.prediction(best).chance > _UNLIKELY else best
 
 
-def _refined(scorer: KernelScorer, candidate: Candidate, rival: Candidate | None = None) -> Candidate:
-    """Its fits differ little, so they meet at one scale. A `rival` that was nearly as good is fitted again too."""
-    proposals, scale = scorer.proposals, scorer.proposals.search.scale_to_judge(candidate.path)
+def _refined(scorer: KernelScorer, candidate: Candidate, runner_up: Candidate | None = None) -> Candidate:
+    """Its fits differ little, so they meet at one scale. A `runner_up` that was nearly as good is fitted again too."""
+    proposals, scale = scorer.proposals, scorer.proposals.search.scoring_scale(candidate.path)
     fits = [candidate, *proposals.finished(candidate)]
-    if rival and rival is not candidate and _is_nearly_as_good(scorer, rival, candidate, scale):
-        fits += [rival, *proposals.finished(rival, (rival.gamma,))]
+    if runner_up and runner_up is not candidate and _is_nearly_as_good(scorer, runner_up, candidate, scale):
+        fits += [runner_up, *proposals.finished(runner_up, (runner_up.gamma,))]
     if proposals.lamps and proposals.lamps.glaring:  # only light that was blurred before it clipped draws them
-        fits = [fit for fit in fits if fit.gamma != 1 and scorer.forecast(fit).chance >= LIKELY] or fits
+        fits = [fit for fit in fits if fit.gamma != 1 and scorer.prediction(fit).chance >= LIKELY] or fits
     best = scorer.best(fits, scale)
     if (turned := scorer.best([best, *proposals.turned(best)], scale)) is not best:
         best = scorer.best([turned, *proposals.finished(turned)], scale)
-    if scorer.forecast(best, scale).gain > _SETTLED:
+    if scorer.prediction(best, scale).gain > _SETTLED:
         best = scorer.best([best, *proposals.completed(best)], scale)
-    # The judge sees only the place that the path was fitted to, and so favours that path.
-    pooled = proposals.by_place(best) if scorer.forecast(best, scale).chance > _HOPELESS else best
-    is_lost = scorer.forecast(pooled).chance < LIKELY <= scorer.forecast(best).chance
+    # The gain predictor sees only the place that the path was fitted to, and so favours that path.
+    pooled = proposals.by_place(best) if scorer.prediction(best, scale).chance > _UNLIKELY else best
+    is_lost = scorer.prediction(pooled).chance < LIKELY <= scorer.prediction(best).chance
     is_as_good = _is_nearly_as_good(scorer, pooled, best, scale, margins=2)
     return pooled if not is_lost and (is_as_good or pooled.field is not None) else best
 
 
 def _is_nearly_as_good(scorer: KernelScorer, one: Candidate, other: Candidate, scale: float, margins: int = 1) -> bool:
-    return scorer.forecast(one, scale).gain > scorer.forecast(other, scale).gain - margins * MARGIN
+    return scorer.prediction(one, scale).gain > scorer.prediction(other, scale).gain - margins * MARGIN
 
 
 def _is_plainly_sharp(proposals: Proposals) -> bool:
@@ -135,7 +135,7 @@ def _is_plainly_sharp(proposals: Proposals) -> bool:
 def _is_streak(scorer: KernelScorer, candidate: Candidate) -> bool:
     """A likely path that is far longer than wide, which no round blur would be taken for."""
     narrow, long = candidate.path.moments[0]
-    return bool(long > _ELONGATED**2 * (narrow + 0.5)) and scorer.forecast(candidate).chance > _SURE
+    return bool(long > _ELONGATED**2 * (narrow + 0.5)) and scorer.prediction(candidate).chance > _SURE
 
 
 def _may_hide_long_shake(proposals: Proposals) -> bool:
@@ -148,7 +148,7 @@ def _given_exposure(chance: float, candidate: Candidate, exposure: float | None)
     if not exposure or candidate.family == "disk":
         return chance
     excess = math.log(max(candidate.path.length / (_FASTEST_HAND * exposure), 1))
-    odds = math.exp(-min(excess**2 / 2, _MOST_SURPRISE))
+    odds = math.exp(-min(excess**2 / 2, _MOST_PENALTY))
     return chance * odds / (chance * odds + 1 - chance)
 
 
@@ -159,13 +159,13 @@ def best_gamma(pyramid: Pyramid, psf: Array, missing: float) -> float:
     if _is_blank(pyramid.overview.photo) or not has_gaps(psf):
         return 1.0
     path, scorer = CameraPath.of(psf), KernelScorer(proposals := Proposals(pyramid, None))
-    lit, stored = (scorer.forecast(Candidate("given", path, gamma)).gain for gamma in (CAMERA_GAMMA, 1.0))
+    lit, stored = (scorer.prediction(Candidate("given", path, gamma)).gain for gamma in (CAMERA_GAMMA, 1.0))
     copy = proposals.pyramid.at(proposals.search.scale_for(path), SEARCH_AREA)
     has_synthetic_noise = copy.scale == 1 and copy.noise > _STRONG and scorer.seen(1.0)["noise colour"] < _WHITE
     is_misleading = has_synthetic_noise or missing > _MOST_MISSING
     if lit > stored + (_MARGIN_IN_SYNTHETIC_NOISE if is_misleading else MARGIN):
         return CAMERA_GAMMA
-    if max(lit, stored) < _RUINOUS and not is_misleading:
+    if max(lit, stored) < _WRONG_KERNEL_GAIN and not is_misleading:
         warn("a trial restoration rings: the kernel may not be this photo's")
     return 1.0
 

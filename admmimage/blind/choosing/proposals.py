@@ -184,7 +184,7 @@ class Proposals:
             return Candidate("shake", fitted, self.gammas[0], source="ink")
 
         # In the reduced copy of a large photo, edges do as well, and sooner.
-        is_reduced = scale < 1 and self.pyramid.overview.scale < 1 and self.search.scale_to_judge(path) >= scale
+        is_reduced = scale < 1 and self.pyramid.overview.scale < 1 and self.search.scoring_scale(path) >= scale
         fits = (partial(by_edges if is_reduced else by_likelihood, gamma) for gamma in gammas or self.gammas)
         return run_all([*fits, *[by_ink] * bool(self.ink and not gammas)])
 

@@ -32,7 +32,7 @@ _FEWEST_HIDDEN, _FILLING_ITERATIONS = 200, 20
 
 
 class Finalists(NamedTuple):
-    """The best whole Gaussian, the best of each kind with an edge that came near, no blur, and their judge.
+    """The best whole Gaussian, the best of each kind with an edge that came near, no blur, and what scores them.
 
     If `is_streak`, the cepstrum plainly shows one, which is the last of the `edged`."""
 

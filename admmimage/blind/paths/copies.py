@@ -1,4 +1,4 @@
-"""Small grey copies of a photo, on which its blur is sought and judged."""
+"""Small grey copies of a photo, on which its blur is sought and scored."""
 
 import itertools
 import math

@@ -24,7 +24,7 @@ _HAZE = 0.003  # no gap in a kernel's spectrum is deeper than this
 _EVENING = 33  # pixels over which the strength of edges is evened out, lest one edge speak for its whole patch
 _STRIDE, _MOST_PATCHES = 0.65 * PATCH, 28
 _NOISE_RING = 0.2, 0.3  # cycles a pixel: blur has left little here, and JPEG has taken little
-_FAR, _OVERRATED = 0.5, 5  # in a copy reduced to this scale, that ring holds mostly the scene
+_FAR, _NOISE_OVERESTIMATE = 0.5, 5  # in a copy reduced to this scale, that ring holds mostly the scene
 _LEAK = np.float32(0.2)  # the share of its power that the window spreads to each neighbouring frequency
 
 
@@ -49,7 +49,7 @@ class LocalSpectra:
         radius = np.hypot(rows, columns)
         quartiles = np.quantile(power[:, (radius > _NOISE_RING[0]) & (radius < _NOISE_RING[1])], 0.25, axis=1)
         power /= (quartiles / -math.log(0.75)).clip(1e-9)[:, None, None].astype(np.float32)
-        power *= _OVERRATED if (is_clear := copies[0].scale <= _FAR) else 1
+        power *= _NOISE_OVERESTIMATE if (is_clear := copies[0].scale <= _FAR) else 1
         best = np.argsort(-np.log1p(power[:, radius < _NOISE_RING[0] / 2]).mean(axis=1))[:_MOST_PATCHES]
         down, right = places[best].T
         return cls(power[best], np.stack([-right, down], axis=1).astype(np.float32), is_clear)
@@ -107,7 +107,7 @@ class Misfit:
         if not wants_gradients:
             return values, 0 * tracks
 
-        slopes = (1 - _tamed(ratio)) / model * scene * self._falloff
+        slopes = (1 - _robust(ratio)) / model * scene * self._falloff
         by_gain = np.zeros((*K.shape[:2], math.prod(self._shape)), np.float32)
         by_gain[..., self._band] = slopes if len(arms) > 1 else slopes.sum(axis=1, keepdims=True)
         by_K = (above.T @ by_gain.reshape(leaked.shape) @ beside.T) * K.conj()
@@ -124,11 +124,11 @@ class Misfit:
         for _ in range(3):
             inverse = 1 / ((scene @ members) * gain + 1)
             weights = gain * inverse
-            scene *= ((weights * _tamed(self._power * inverse)) @ members.T) / (weights @ members.T)
+            scene *= ((weights * _robust(self._power * inverse)) @ members.T) / (weights @ members.T)
         return scene @ members
 
 
-def _tamed(ratio: Array) -> Array:
+def _robust(ratio: Array) -> Array:
     return ratio * (_TAILS + 1) / (_TAILS + ratio)
 
 

@@ -27,7 +27,7 @@ _OVERRELAXATION, _FLATTENING, _FLATTENED_ROUNDS = 1.5, 0.65, 3
 _FAINT, _FAINT_AT_LAST = 0.06, 0.04  # of a path's peak
 _FAINTEST = 0.06  # of its typical value
 _FINEST_EXTENT = 56  # pixels: a longer path gains nothing from a finer scale
-JUDGED_EXTENT = 26  # pixels: the most that the critic can see through
+SCORED_EXTENT = 26  # pixels: the most that the critic can see through
 _ENOUGH_SIDE = 360  # pixels: the search goes on at least until the copy is this large
 SEARCH_AREA = 200_000  # pixels
 _WHOLE_AREA = 1.15 * SEARCH_AREA  # `Copy.busiest` leaves that much uncut
@@ -57,10 +57,10 @@ class Search:
         least = next((scale for scale in self.scales if scale * side >= _ENOUGH_SIDE), self.scales[-1])
         return max([least, *(scale for scale in self.scales if path.length * scale <= _FINEST_EXTENT)])
 
-    def scale_to_judge(self, path: CameraPath) -> float:
+    def scoring_scale(self, path: CameraPath) -> float:
         """The finest at which the critic can see through the path. A roll shows only in the whole frame."""
         whole = math.sqrt(_WHOLE_AREA / math.prod(self.pyramid.shape)) if path.roll_step else 1
-        finest = min(JUDGED_EXTENT / path.length, whole)
+        finest = min(SCORED_EXTENT / path.length, whole)
         return max([self.scales[0], *(scale for scale in self.scales if scale <= finest)])
 
     def from_nothing(self, advance: Callable[[float], None] = lambda share: None) -> CameraPath:
@@ -77,7 +77,7 @@ class Search:
     def completed(self, path: CameraPath) -> CameraPath:
         """With the faint ends that only a clean photo in linear light shows."""
         copy, reach = self._stage(path.scale)
-        if path.length > JUDGED_EXTENT:  # round a long path there is too much room for faint junk
+        if path.length > SCORED_EXTENT:  # round a long path there is too much room for faint junk
             return self.perfected(fitted_to_cartoons(copy, path, reach, _FAINT), path.scale)
         for rounds in _COMPLETING:
             whole = fitted_to_cartoons(copy, path, reach, _FAINT / 2)

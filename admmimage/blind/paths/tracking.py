@@ -61,7 +61,7 @@ def _signed(search: Search, track: Array, copy: Copy, shortest: float) -> Camera
     if paths[0].length < shortest and not paths[0].roll_step:
         return None
     is_rolled = bool(paths[0].roll_step)
-    tried = search.pyramid.at(search.scale_to_judge(paths[0]) if is_rolled else scale, SEARCH_AREA)
+    tried = search.pyramid.at(search.scoring_scale(paths[0]) if is_rolled else scale, SEARCH_AREA)
 
     def credit(path: CameraPath) -> float:
         trial = Trial(tried, path, search.gamma)

@@ -15,7 +15,7 @@ from .local_spectra import PATCH, LocalSpectra, Misfit
 
 class _Round(NamedTuple):
     highest: float  # cycles a pixel
-    entrants: int
+    starts: int
     harmonics: int
     steps: int
 
@@ -46,7 +46,7 @@ def likeliest_track(spectra: LocalSpectra, may_roll: bool, extents: tuple[float,
     first_values = [misfits[0](some, wants_gradients=False)[0] for some in np.array_split(tracks, _STARTS // _AT_ONCE)]
     tracks = tracks[np.argsort(np.concatenate(first_values))]
     for misfit, round_ in zip(misfits, rounds, strict=True):
-        values, tracks = _fitted(tracks[: round_.entrants], misfit, round_, freedom)
+        values, tracks = _fitted(tracks[: round_.starts], misfit, round_, freedom)
         tracks = _distinct(tracks[np.argsort(values)])
     track, steady = tracks[0], np.array([0, 1, 1])
     if not may_roll:

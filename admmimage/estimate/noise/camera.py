@@ -24,7 +24,7 @@ _HIDING = 0.011  # of white: grain beyond this stands out from any detail
 _BLOCKY, _BLOCKY_GRAIN = 1.25, 0.004  # plain blocks, and so little grain, mean that compression is the damage
 _IMPULSIVE, _HEAVY_TAILS = 0.03, 5  # this much grain with this kurtosis is impulses that were compressed
 _FAINT_GRAIN, _TEXTURE = (0.016, 0.022), 0.15  # levels; and the share of so faint a grain that is the scene's own
-_SPOTLESS = 0.05  # of a typical block: if so many pixels equal all their neighbours, there is no grain
+_FLAT_SHARE = 0.05  # of a typical block: if so many pixels equal all their neighbours, there is no grain
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class CameraNoise:
         quality = quality_of(sample)
         is_blocky = bool(quality) or blockiness(sample)[0] > _BLOCKY
         is_even = ndimage.morphological_gradient(sample, (1, 3, 3)).max(axis=0, keepdims=True) == 0
-        if not is_live.any() or (not is_blocky and np.median(_by_block(is_even)[is_live]) > _SPOTLESS):
+        if not is_live.any() or (not is_blocky and np.median(_by_block(is_even)[is_live]) > _FLAT_SHARE):
             return cls(0.0, 0.0, np.ones(len(_TONES)), is_blocky)
 
         if (is_grainy := is_live & (_by_block(is_even) < 0.5)).any() and not is_blocky:

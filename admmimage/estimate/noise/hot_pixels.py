@@ -18,7 +18,7 @@ _DEAD = 0.15  # of the light around it
 _LEAST_HEIGHT, _ABOVE_NOISE = 0.1, 8  # of the range, unless the contrast is low; and in standard deviations
 _ABOVE_ROUGHNESS, _ABOVE_ROUGHNESS_IN_ONE_COLOUR = 5, 2
 _OTHER_COLOURS = 0.2  # of the height: a peak with less in the other channels is in one colour
-_COMPANY_REACH, _COMPANY_HEIGHT, _MOST_COMPANY = 5, 0.7, 2  # a full stop has letters beside it
+_NEIGHBOUR_REACH, _NEIGHBOUR_HEIGHT, _MOST_NEIGHBOURS = 5, 0.7, 2  # a full stop has letters beside it
 _SITES_AT_ONCE = 100_000
 
 
@@ -85,10 +85,10 @@ def _spills(image: Array, sites: Array, least_height: float) -> Array:
     height, roughness = values - ground, np.ptp(across, axis=1)
     # Nothing but a drawing is perfectly flat.
     stands_out = (height > least_height) & (roughness > 0) & (values - around[:, _IS_INNER].max(axis=1) > height / 2)
-    company = (
-        sign[:, None] * _near(image, sites, _square(_COMPANY_REACH)) > (ground + _COMPANY_HEIGHT * height)[:, None]
+    neighbours = (
+        sign[:, None] * _near(image, sites, _square(_NEIGHBOUR_REACH)) > (ground + _NEIGHBOUR_HEIGHT * height)[:, None]
     )
-    is_lone = stands_out & (height > _ABOVE_ROUGHNESS * roughness) & (company.sum(axis=1) <= _MOST_COMPANY)
+    is_lone = stands_out & (height > _ABOVE_ROUGHNESS * roughness) & (neighbours.sum(axis=1) <= _MOST_NEIGHBOURS)
     standard_error = roughness / 3  # about the standard deviation of a mean of two pixels
     spills[peaks[is_lone]] = (around[:, _IS_BESIDE].mean(axis=1) - ground + standard_error)[is_lone] / height[is_lone]
 

@@ -203,8 +203,8 @@ class Splitting(Certified):
             return residuals._replace(dual=self._meter.largest_move(readings, x_size))
         return residuals
 
-    def judged_terms(self) -> Sequence[Term]:
-        return [self._stand_ins[term].judged if term in self._stand_ins else term for term in self.problem.terms]
+    def tested_terms(self) -> Sequence[Term]:
+        return [self._stand_ins[term].tested if term in self._stand_ins else term for term in self.problem.terms]
 
     def _scaled_multipliers(self) -> list[tuple[float, Array, StandIn | None] | None]:
         pairs = zip(self.problem.terms, map(self._squares.get, self._terms), strict=True)
@@ -215,7 +215,7 @@ class Splitting(Certified):
 
     def multipliers_of_answer(self) -> Callable[[], list[Any]]:
         """They are as large as the picture, so they are computed only if they are read."""
-        return partial(_multipliers, self.judged_terms(), self.x, self._scaled_multipliers())
+        return partial(_multipliers, self.tested_terms(), self.x, self._scaled_multipliers())
 
     def answer(self) -> Array:
         """x, with the exact zeros that a prox on x itself makes, and within the constraints on x itself."""

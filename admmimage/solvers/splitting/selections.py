@@ -21,7 +21,7 @@ from ..systems import convolution_axes
 
 
 class StandIn:
-    """`term` takes the place of the stated one in the iteration, and `judged` in the stopping rule."""
+    """`term` takes the place of the stated one in the iteration, and `tested` in the stopping rule."""
 
     def __init__(self, stated: Term, selection: Operator, rest: Operator | None, d: Array) -> None:
         self._selection, self._rest = selection, rest
@@ -29,7 +29,7 @@ class StandIn:
         function = stated.function
         if isinstance(function, Fidelity) and not d.all():  # what S drops adds only a constant
             function = _with_data(function, np.where(d > 0, _data_of(function, d), np.nan))
-        self.judged = replace(stated, function=function)
+        self.tested = replace(stated, function=function)
 
         ones = selection.forward(np.ones(selection.in_shape, d.dtype))
         is_plain = isinstance(function, Fidelity) and function.prox_is_separable and function.is_compiled

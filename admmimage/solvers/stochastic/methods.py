@@ -12,7 +12,7 @@ from .base import Sampling
 
 # Chosen by hand.
 _LOGISTIC_CAP, _SQUARE_CAP = 16, 1.5  # safe steps; a logistic loss is mostly far flatter than its bound
-_RETREAT = 0.7  # the cap, over a step that raised the objective
+_BACKTRACKING = 0.7  # the cap, over a step that raised the objective
 
 
 class Stochastic(Sampling):
@@ -102,7 +102,7 @@ class SVRGBarzilaiBorwein(SVRG):
         residuals = super().step()
         value = self.problem.objective_at(self.x.reshape(self._start.shape))
         if value > self._value:
-            self._cap = max(self.safe_step, min(self._cap, _RETREAT * self.eta))
+            self._cap = max(self.safe_step, min(self._cap, _BACKTRACKING * self.eta))
         self._value, move = value, self.x - x
         if (curvature := inner(move, self.gradient - gradient)) > 0:
             eta = inner(move, self.metric * move) / (self.steps * curvature)

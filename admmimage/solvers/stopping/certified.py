@@ -36,14 +36,14 @@ class Certified(Solver):
     def evidence(self) -> Evidence:
         raise NotImplementedError
 
-    def judged_terms(self) -> Sequence[Term]:
+    def tested_terms(self) -> Sequence[Term]:
         """The terms that the multipliers belong to. Their sum differs from the problem by a constant at most."""
         return joined_terms(self.problem) if isinstance(self.problem, Constrained) else self.problem.terms
 
     def multipliers_of_answer(self) -> Callable[[], list[Any]] | None:
         x, multipliers = self.evidence()
         x = joined_arrays(x) if isinstance(self.problem, Constrained) else x
-        return partial(completed_multipliers, self.judged_terms(), x, multipliers)
+        return partial(completed_multipliers, self.tested_terms(), x, multipliers)
 
     def note_start(self, *variables: Array) -> None:
         """In a problem without data, only the first x tells what is small."""
@@ -52,7 +52,7 @@ class Certified(Solver):
     def confirms_convergence(self, tol: float) -> bool:
         if tol > LOOSEST_TOL:
             return True
-        terms = self.judged_terms()
+        terms = self.tested_terms()
         if not all(term.function.is_convex for term in terms if term.weight):
             return True
         answer, (x, multipliers) = self.answer(), self.evidence()

@@ -4,7 +4,7 @@ A convex term lies above its tangents. So with a subgradient λᵢ of each wᵢf
 
     F(x) − F(x*) ≤ Σ heightᵢ + ⟨g, x − x*⟩,    heightᵢ = wᵢfᵢ(Aᵢx) − wᵢfᵢ(zᵢ) − ⟨λᵢ, Aᵢx − zᵢ⟩
 
-The heights are known exactly. The last part is estimated from the room that each term leaves to its argument.
+The heights are known exactly. The last part is estimated from a radius rᵢ ≥ ‖Aᵢ(x − x*)‖ for each term.
 """
 
 import math
@@ -14,7 +14,7 @@ import numpy as np
 
 from ...compute import Array, norm
 from ...functions import Term
-from .gauge import Gauge, scale_of_x
+from .measured_term import MeasuredTerm, scale_of_x
 from .slope import is_slight
 
 # Shares of the objective. The heights get 10·tol within these limits, and with the slope's they stay below 1%.
@@ -30,49 +30,49 @@ def is_near_optimal(
     eps = float(np.finfo(answer.dtype).eps)
     answer, x = np.asarray(answer, np.float64), np.asarray(x, np.float64).reshape(answer.shape)
     scale = scale_of_x([term for term, _ in terms]) or max(first_size, norm(answer) / math.sqrt(answer.size))
-    gauges = [Gauge(term, answer, scale, eps) for term, _ in terms]
-    if not all(gauge.is_feasible(_SLACK * tol) for gauge in gauges):
+    parts = [MeasuredTerm(term, answer, scale, eps) for term, _ in terms]
+    if not all(part.is_feasible(_SLACK * tol) for part in parts):
         return False
 
-    costs = [gauge for gauge in gauges if not gauge.function.is_constraint]
-    zero = min(filter(None, (gauge.cost_of(_ZERO * gauge.extent) for gauge in costs)), default=0.0)
-    sizes = [gauge.size() for gauge in costs]
-    if all(
-        gauge.is_norm and size <= zero + gauge.cost_of(gauge.noise) for gauge, size in zip(costs, sizes, strict=True)
-    ):
+    costs = [part for part in parts if not part.function.is_constraint]
+    zero = min(filter(None, (part.cost_of(_ZERO * part.extent) for part in costs)), default=0.0)
+    sizes = [part.size() for part in costs]
+    if all(part.is_norm and size <= zero + part.cost_of(part.noise) for part, size in zip(costs, sizes, strict=True)):
         return True
     size = max(sum(sizes), zero / _MOST_SLOPE) or 1.0
-    objective = max(min(size, abs(sum(gauge.value for gauge in costs))), _CANCELLED * size, zero / _MOST_SLOPE)
+    objective = max(min(size, abs(sum(part.value for part in costs))), _CANCELLED * size, zero / _MOST_SLOPE)
 
     # A constraint's multiplier grows slowly, and until then it does not show what meeting the constraint will cost.
-    move = max(gauge.miss / gauge.gain for gauge in gauges)
-    if sum(gauge.cost_of(gauge.gain * move) for gauge in costs) > _MOST_SLOPE * objective:
+    move = max(part.miss / part.gain for part in parts)
+    if sum(part.cost_of(part.gain * move) for part in costs) > _MOST_SLOPE * objective:
         return False
 
-    slopes, height, g = _tangents(gauges, [multiplier for _, multiplier in terms], x, size)
+    slopes, height, g = _tangents(parts, [multiplier for _, multiplier in terms], x, size)
     if not height <= zero + objective * min(max(_SLACK * tol, _LEAST_HEIGHT), _MOST_HEIGHT):
         return False
 
     # Rounding in a smooth term's argument is rounding in its gradient.
     limit = _MOST_SLOPE * objective
-    limit += sum(c.term.weight * (c.function.lipschitz or 0) * c.noise * c.room(size) for c in costs)
+    limit += sum(c.term.weight * (c.function.lipschitz or 0) * c.noise * c.radius(size) for c in costs)
     # The ridge forgives a g that is only the rounding of its summands, in directions that no term holds.
-    noise = np.finfo(float).eps * sum(gauge.gain * norm(slope) for gauge, slope in zip(gauges, slopes, strict=True))
-    springs = [gauge.spring(slope, size) for gauge, slope in zip(gauges, slopes, strict=True)]
-    return math.isfinite(limit) and is_slight(g, springs, (100 * noise / limit) ** 2, limit, [np.ones_like(g), answer])
+    noise = np.finfo(float).eps * sum(part.gain * norm(slope) for part, slope in zip(parts, slopes, strict=True))
+    curvatures = [part.curvature(slope, size) for part, slope in zip(parts, slopes, strict=True)]
+    return math.isfinite(limit) and is_slight(
+        g, curvatures, (100 * noise / limit) ** 2, limit, [np.ones_like(g), answer]
+    )
 
 
 def _tangents(
-    gauges: Sequence[Gauge], multipliers: Sequence[Array | None], x: Array, size: float
+    parts: Sequence[MeasuredTerm], multipliers: Sequence[Array | None], x: Array, size: float
 ) -> tuple[list[Array], float, Array]:
     """Each λᵢ, the sum of the heights, and g."""
-    slopes, total, g = [x] * len(gauges), 0.0, np.zeros(x.shape)
+    slopes, total, g = [x] * len(parts), 0.0, np.zeros(x.shape)
     # A term on x itself that has neither a multiplier nor a gradient comes last, and opposes the others.
-    opposes = [m is None and gauge.function.lipschitz is None for gauge, m in zip(gauges, multipliers, strict=True)]
+    opposes = [m is None and part.function.lipschitz is None for part, m in zip(parts, multipliers, strict=True)]
     for index in np.argsort(opposes, kind="stable"):
-        gauge = gauges[index]
-        multiplier = -gauge.operator.forward(g) if opposes[index] else multipliers[index]
-        slopes[index], height = gauge.tangent(multiplier, x, size)
+        part = parts[index]
+        multiplier = -part.operator.forward(g) if opposes[index] else multipliers[index]
+        slopes[index], height = part.tangent(multiplier, x, size)
         total += height
-        g += gauge.operator.adjoint(slopes[index])
+        g += part.operator.adjoint(slopes[index])
     return slopes, total, g

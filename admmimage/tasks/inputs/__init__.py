@@ -12,7 +12,7 @@ from .kernels import (
     kernel_for,
     stated_kernel,
 )
-from .masks import dust_boldness, equal_to, missing_pixels, random_mask
+from .masks import dust_sensitivity, equal_to, missing_pixels, random_mask
 from .painted_copies import marks_on_copy
 from .parts import Marks, Part, colour_axis, stated_range
 from .progress import with_progress
@@ -41,7 +41,7 @@ __all__ = [
     "colour_axis",
     "converted",
     "copies_of_grey",
-    "dust_boldness",
+    "dust_sensitivity",
     "equal_to",
     "extremes",
     "frames_of",

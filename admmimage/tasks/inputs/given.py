@@ -12,7 +12,7 @@ from ... import io
 from ...compute import Array
 from ...io.video import Clip, is_video, open_clip
 from ...warning_types import LossWarning, warn
-from .masks import dust_boldness, own_holes, painted_pages
+from .masks import dust_sensitivity, own_holes, painted_pages
 from .source import is_lazy
 
 _LETTER_OF_NAME = {
@@ -35,7 +35,7 @@ class Given:
 
     `named_axes` are the letters of a DataArray's dimensions, and `labelled` is that array; or those of a `store`.
     A Dask array `stays_lazy` once its axes are named. `mask_pages` are the mask as it was given, if it may be a copy
-    of the image, and `boldness` is that of the search for dust, if that was asked for.
+    of the image, and `sensitivity` is that of the search for dust, if that was asked for.
 
     Frames of a video have its `clip`. If they are only a stretch of it, those outside `wanted` are there as neighbours.
     """
@@ -50,7 +50,7 @@ class Given:
     store: io.Store | None = None
     stays_lazy: bool = False
     mask_pages: tuple[io.Page, ...] = ()
-    boldness: float | None = None
+    sensitivity: float | None = None
     clip: Clip | None = None
     wanted: range | None = None
 
@@ -67,8 +67,8 @@ class Given:
             return cls.of_frames(frames_of(clip, image), clip, mask)
         if task != "inpaint":
             return cls._of_any(image, mask, False)
-        if boldness := dust_boldness(mask):
-            return replace(cls._of_any(image, None, False), boldness=boldness)
+        if sensitivity := dust_sensitivity(mask):
+            return replace(cls._of_any(image, None, False), sensitivity=sensitivity)
         mask = _picture_of(mask) or mask
         return replace(cls._of_any(image, mask, mask is None), mask_pages=_pages_of(mask))
 

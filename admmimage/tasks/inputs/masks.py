@@ -11,20 +11,20 @@ from ...operators import Grid
 from .units import type_range
 
 _MOST_SCRATCHES = 100_000
-_BOLDNESS = 0.01, 100
+_SENSITIVITIES = 0.01, 100
 
 
-def dust_boldness(mask: Any) -> float | None:
+def dust_sensitivity(mask: Any) -> float | None:
     """1 for "dust" and N for "dust:N". None for any other mask, and for a file or a folder of such a name."""
     if not isinstance(mask, str) or os.path.lexists(mask):
         return None
     word, colon, number = mask.partition(":")
     if word.lower() == "dust":
         try:
-            boldness = float(number) if colon else 1.0
+            sensitivity = float(number) if colon else 1.0
         except ValueError:
             raise ValueError(f"{mask!r} needs a number after the colon, as in dust:2 or dust:0.5") from None
-        return checks.number("the boldness of dust", boldness, *_BOLDNESS)
+        return checks.number("the sensitivity of dust", sensitivity, *_SENSITIVITIES)
     if word.isalpha() and len(word) > 1:  # no path, and no drive
         words = "the words for a mask are dust, dust:2 (bolder) and dust:0.5 (more careful)"
         raise UnknownMask(f"cannot read {mask}: no such file or folder, and {words}")

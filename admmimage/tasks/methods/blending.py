@@ -16,7 +16,8 @@ from ...solvers import Solution
 from .model import Model
 
 _LONGEST = 24  # pixels: the network sees the rings of no longer a kernel, so the picture is reduced for it
-# Training imitated the judge's confidence, and the judge is more modest where it is unsure. From the development set.
+# Training imitated the gain predictor's confidence, and the real one is lower where it is unsure.
+# From the development set.
 _FIRM_ERROR, _OF_THE_ERROR = 0.05, 0.35
 
 

@@ -26,7 +26,7 @@ from .axes import Layout
 
 _OPAQUE = 0.2  # from this opacity on, a fill is closer to the scene than what shows through; by training/check_dust.py
 _EXTREME, _FADED = 2e-4, 0.25  # of the pixels; and the most that is cut from either end of the range
-_NIGHT, _MOSTLY_NIGHT, _AMONG_STARS = 0.15, 0.85, 0.1  # of white; of the pixels; and the boldness in such a picture
+_NIGHT, _MOSTLY_NIGHT, _AMONG_STARS = 0.15, 0.85, 0.1  # of white; of the pixels; and the sensitivity in such a picture
 _MOSTLY = 0.7  # of the pixels
 
 
@@ -34,17 +34,17 @@ def with_mask(layout: Layout, settings: Settings) -> Layout:
     given = layout.given
     if settings.task != "inpaint":
         return layout
-    if given.stays_lazy and (given.boldness or settings.grow):
+    if given.stays_lazy and (given.sensitivity or settings.grow):
         raise ValueError("dust and grow need the whole image in memory, and this one is read in chunks")
     series = [[_marked(part, given, settings) for part in parts] for parts in layout.series]
     first = series[0][0]
-    if not given.boldness and not is_lazy(given.pixels):
+    if not given.sensitivity and not is_lazy(given.pixels):
         _check(first.source(given), _black_and_white(first, given, settings))
     return replace(layout, series=series, mask=_choice(first, given, settings))
 
 
 def _marked(part: Part, given: Given, settings: Settings) -> Part:
-    marks = _dust(part, given, settings) if given.boldness else _paint(part, given)
+    marks = _dust(part, given, settings) if given.sensitivity else _paint(part, given)
     if settings.grow:
         marks = marks or Marks(
             replace(part.source(given), hidden=None).holes if given.fills_transparency else part.source(given).holes
@@ -84,8 +84,8 @@ def _dust(part: Part, given: Given, settings: Settings) -> Marks:
         return np.broadcast_to(shown.clip(0, 1), (3, *shown.shape[1:]))
 
     is_sky = not is_ink and np.mean(thinned(planes[:3]) < black + _NIGHT * (white - black)) > _MOSTLY_NIGHT
-    boldness = (given.boldness or 1) * (_AMONG_STARS if is_sky else 1)
-    (down, across), opacity, tone = find_dust(rows, grid.spatial, boldness)
+    sensitivity = (given.sensitivity or 1) * (_AMONG_STARS if is_sky else 1)
+    (down, across), opacity, tone = find_dust(rows, grid.spatial, sensitivity)
     found, holes = np.zeros(grid.spatial, bool), np.zeros(grid.spatial, bool)
     found[down, across] = is_seen = ~unseen[down, across]
     is_faint = is_seen & (opacity < _OPAQUE) & (grid.channels != 4)
@@ -141,8 +141,8 @@ def _check(source: Source, shown: tuple[float, float]) -> None:
 
 def _choice(part: Part, given: Given, settings: Settings) -> Choice:
     grown = f", grown by {settings.grow}" if settings.grow else ""
-    if given.boldness:
-        return Choice("dust", "user", f"a network marks the damage, with a boldness of {given.boldness:g}{grown}")
+    if given.sensitivity:
+        return Choice("dust", "user", f"a network marks the damage, with a sensitivity of {given.sensitivity:g}{grown}")
     if part.marks and (not settings.grow or _paint(part, given)):
         return Choice("copy", "pixels", f"the mask matches the picture, so only its changes are filled{grown}")
     if given.mask is None or given.fills_transparency:

@@ -15,7 +15,7 @@ from .frame_passes import add_frame_rows, light_frame
 from .frames import Levels, evenly_spread, thumbnails
 from .lights import changes_of_light
 from .panning import Canvas
-from .start import FEW, calm_background, distances, stirring, tolerance_of, without_ghosts
+from .start import FEW, calm_background, distances, frame_change, tolerance_of, without_ghosts
 
 _SAMPLED_FRAMES = 90
 _AVERAGED, _AVERAGED_IF_MOVING = 20, 2  # frames for each cell. More would soften what is not quite in register
@@ -74,7 +74,7 @@ def fitted_scene(
     times = evenly_spread(len(frames), _SAMPLED_FRAMES)
     if (rates := bleaching_rates(small[times], times)) is not None:
         small /= fading(rates, np.arange(len(frames)), len(frames))
-    stirs = stirring(small[times])
+    stirs = frame_change(small[times])
     reference = times[(stirs.mean(axis=(1, 2)) + clipped[times].mean(axis=(1, 2, 3))).argmin()]
     exposures = gains(small[times], clipped[times], small[reference])
     exposures /= np.median(exposures, axis=0)

@@ -15,7 +15,7 @@ from .frames import evenly_spread
 FEW = 12  # frames: so few are separate photos, and any two may be compared
 CHANGE = 0.045  # of the span: a cell that differs by more shows something else
 _CALM_SHARE, _SURROUNDINGS = 0.1, 0.2  # of the frames, and of the frame's side
-_STIRRING, _DARK = 0.12, 0.15  # a change of this share of the brightness is as bad as any; and a floor for the latter
+_FULL_CHANGE, _DARK = 0.12, 0.15  # a change of this share of the brightness counts in full; and a floor for the latter
 # These four were chosen on drawn clips, plain and compressed, of squares that cross noisy photos.
 _NOISE_STEP, _AS_CALM = 2, 0.08  # times the noise: a step that is still calm; and the activity allowed on top of that
 _NOISE_SPREAD, _CODEC_SPREAD = (
@@ -23,9 +23,9 @@ _NOISE_SPREAD, _CODEC_SPREAD = (
     0.01,
 )  # times the noise, plus this much of the span: the spread of frames that are alike
 _PLAIN, _TEXTURED = 0.01, 0.05  # of the span, from one cell to the next
-_RESTLESS, _MOST_TOLERANCE = 3, 3 * CHANGE  # times a cell's spread in its calm frames; and the limit of that
+_SPREAD_TOLERANCE, _MOST_TOLERANCE = 3, 3 * CHANGE  # times a cell's spread in its calm frames; and the limit of that
 _MISREGISTERED = 0.3  # of the step between a cell's neighbours
-_MOST_CHALLENGERS = 36
+_MOST_COMPARED_FRAMES = 36
 _SMALLEST_GHOST, _LEAST_OUTLINE = 12, 10  # cells
 _OUTLINE_RATIO, _FAINT_EDGE = 0.7, 0.012  # a challenger's outline must be this much weaker; both count from the latter
 
@@ -43,7 +43,7 @@ def median(values: Array) -> Array:
     return (np.take_along_axis(ordered, (count - 1) // 2, 0)[0] + np.take_along_axis(ordered, count // 2, 0)[0]) / 2
 
 
-def stirring(small: Array, step: float | None = None) -> Array:
+def frame_change(small: Array, step: float | None = None) -> Array:
     """For each frame and cell, from 0 to 1: how unlike its neighbours in time it is, or unlike all of a few photos.
 
     With a `step`, it is what that distance between any two frames would give.
@@ -52,7 +52,7 @@ def stirring(small: Array, step: float | None = None) -> Array:
     def unlike(a: Array, b: Array) -> Array:
         change = distances(a, b) if step is None else np.float32(step)
         relative = change / (_DARK + abs(a + b).mean(axis=-3) / 2).clip(max=1)  # dark coats stir faintly
-        return np.nan_to_num(relative / _STIRRING, nan=0.5).clip(0, 1)
+        return np.nan_to_num(relative / _FULL_CHANGE, nan=0.5).clip(0, 1)
 
     if len(small) <= FEW:
         pairs = np.array([smooth(unlike(small, frame)) for frame in small])
@@ -83,7 +83,7 @@ def calm_background(small: Array) -> tuple[Array, Array]:
     side, noise = int(_SURROUNDINGS * min(small.shape[2:]) / (3 if len(small) <= FEW else 1)) | 1, _noise(small)
 
     def around(step: float | None) -> Array:
-        return np.asarray(ndimage.uniform_filter(stirring(small, step), (1, side, side)))
+        return np.asarray(ndimage.uniform_filter(frame_change(small, step), (1, side, side)))
 
     activity, of_noise = run_all([partial(around, None), partial(around, _NOISE_STEP * noise)])
     activity += 2 * np.isnan(small).any(axis=1)
@@ -103,7 +103,7 @@ def tolerance_of(background: Array, spread: Array, is_moving: bool) -> Array:
     """How far a clear cell may be from the background. Leaves stir, and a moving camera's edges never quite agree."""
     from scipy import ndimage
 
-    slack = _RESTLESS * smooth(spread[None])[0]
+    slack = _SPREAD_TOLERANCE * smooth(spread[None])[0]
     if is_moving:
         slack = np.maximum(
             slack, _MISREGISTERED * ndimage.morphological_gradient(np.nan_to_num(background), (1, 3, 3)).max(axis=0)
@@ -116,7 +116,7 @@ def without_ghosts(background: Array, small: Array, tolerance: Array) -> Array:
     from scipy import ndimage
 
     background, edges = background.copy(), _edges(background)
-    challengers = evenly_spread(len(small), _MOST_CHALLENGERS)
+    challengers = evenly_spread(len(small), _MOST_COMPARED_FRAMES)
     for time in np.tile(challengers, 3 if len(small) <= FEW else 1):
         frame = np.where(np.isnan(small[time]), background, small[time])
         differs = smooth(np.nan_to_num(distances(frame, background) > tolerance)[None].astype(np.float32))[0] > 0.3

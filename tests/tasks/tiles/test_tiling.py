@@ -58,6 +58,19 @@ def test_tiles_leave_no_seam(cut_up, monkeypatch, name, kernel, keywords):
     assert steps[seam - 1].mean() < 1.3 * steps[seam - 6 : seam + 5].mean() + 0.05
 
 
+@pytest.mark.parametrize("kernel", [None, BLUR], ids=["denoise", "deblur"])
+def test_a_pattern_that_repeats_comes_out_alike_in_every_tile(cut_up, kernel):
+    motif = damaged(photo("astronaut", 96), sigma=0.04)[0][:80, :80]
+    cut_up()
+    pixels, seen = np.tile(motif, (6, 6, 1)), set()
+    keywords = {"dtype": "float32", "callback": lambda state: seen.add(state.tile)}
+    result = ai.denoise(pixels, **keywords) if kernel is None else ai.deblur(pixels, kernel, **keywords)
+    copies = result.image.reshape(6, 80, 6, 80, 3)[1:-1, :, 1:-1].swapaxes(1, 2).reshape(16, 80, 80, 3)
+    assert len(seen) >= 4
+    assert abs(copies[0] - motif).mean() > 3
+    assert np.ptp(copies, axis=0).max() < 2  # grey levels
+
+
 def test_a_hole_wider_than_a_tile(cut_up):
     ramp, mask = np.linspace(50, 200, 700).astype(np.uint8) * np.ones((600, 1), np.uint8), np.zeros((600, 700), bool)
     mask[60:540, 60:640] = True

@@ -23,7 +23,9 @@ def with_grain(values: Array, result: Array, mosaic: Mosaic, fill: Callable[[Arr
     from scipy import ndimage
 
     holes, count = np.isnan(mosaic.gathered(values)).any(axis=0), int(mosaic.window.max()) + 1
-    shifts = _donors(values.mean(axis=0), mosaic, ndimage.maximum_filter(mosaic.is_own, 2 * _RING + 1) & ~holes, count)
+    shifts = _best_shifts(
+        values.mean(axis=0), mosaic, ndimage.maximum_filter(mosaic.is_own, 2 * _RING + 1) & ~holes, count
+    )
     rows, columns = (
         mirrored_into(places + shifts[mosaic.window, axis], values.shape[1 + axis])
         for axis, places in enumerate((mosaic.rows, mosaic.columns))
@@ -46,7 +48,7 @@ def with_grain(values: Array, result: Array, mosaic: Mosaic, fill: Callable[[Arr
     return result
 
 
-def _donors(grey: Array, mosaic: Mosaic, rings: Array, count: int) -> Array:
+def _best_shifts(grey: Array, mosaic: Mosaic, rings: Array, count: int) -> Array:
     """For each piece, the shift to where its rim matches best and its own pixels are known. (0, 0) if there is none."""
     side = 2 * _REACH + 1
     around = sliding_window_view(np.pad(grey, _REACH, constant_values=np.nan), (side, side))

@@ -1,4 +1,4 @@
-"""One term at the answer: its size, its rounding and the room that its argument has, whatever offsets and outliers."""
+"""One term at the answer: its size, its rounding, and a radius rᵢ ≥ ‖Aᵢ(x − x*)‖, whatever offsets and outliers."""
 
 import math
 from collections.abc import Sequence
@@ -8,13 +8,13 @@ import numpy as np
 from ...compute import Array, inner, norm, precision, thinned
 from ...functions import L2, Box, Equal, L2Ball, Poisson, Quadratic, Term, checked_prox
 from ...operators import Identity
-from .slope import Spring
+from .slope import Curvature
 
 # These are margins, not fitted values. tests/solvers/test_stopping.py holds them to the promise from both sides.
 _OUTLIER = 100.0  # typical residuals; a larger one counts as this large
 _ROUNDINGS = 4.0  # of each element of x
 _SOFTNESS = 0.01  # of the prox that makes a multiplier exact, so that it hardly changes one that is so already
-_PINNED, _FREE = 1e-3, 100.0  # the room, over the usual, of an equality and of an element that no bound touches
+_PINNED, _FREE = 1e-3, 100.0  # the radius, over the usual, of an equality and of an element that no bound touches
 
 
 def spread(data: Array) -> float:
@@ -35,7 +35,7 @@ def scale_of_x(terms: Sequence[Term]) -> float:
     return max((spread(data) / ((A.rough_norm if A else 1.0) or 1.0) for data, A in held), default=0.0)
 
 
-class Gauge:
+class MeasuredTerm:
     """The term w·f(Ax) at x, in double precision. `scale` is that of x, and `eps` the solver's precision."""
 
     def __init__(self, term: Term, x: Array, scale: float, eps: float) -> None:
@@ -82,18 +82,18 @@ class Gauge:
         """Whether the value is finite, and a constraint is missed by at most this share of the data's spread."""
         return math.isfinite(self.value) and self.miss <= share * (self.extent or norm(self.image))
 
-    def room(self, size: float) -> float:
+    def radius(self, size: float) -> float:
         """How far the argument can be from its optimal value, in a problem whose objective has this size."""
         function, usual = self.function, self.extent
         if isinstance(function, Equal | L2Ball):
-            room = max(getattr(function, "radius", 0.0), _PINNED * usual)
+            radius = max(getattr(function, "radius", 0.0), _PINNED * usual)
         elif isinstance(function, Box):
-            room = min(max(norm(self._residual), usual), (function.high - function.low) * self._root)
+            radius = min(max(norm(self._residual), usual), (function.high - function.low) * self._root)
         elif cost := self.cost_of(1.0):
-            room = max((size / cost) ** (1.0 if function.lipschitz is None else 0.5), norm(self._residual))
+            radius = max((size / cost) ** (1.0 if function.lipschitz is None else 0.5), norm(self._residual))
         else:
-            room = max(norm(self._residual), usual)
-        return max(room, self.noise) or 1.0
+            radius = max(norm(self._residual), usual)
+        return max(radius, self.noise) or 1.0
 
     def tangent(self, multiplier: Array | None, x: Array, size: float) -> tuple[Array, float]:
         """An exact subgradient λ at some z, and the term's height above that tangent at the answer.
@@ -104,7 +104,7 @@ class Gauge:
             z = np.array(self.operator.forward(x), np.float64)
             slope = self.term.weight * self.function.gradient(z)
         else:
-            rho = _SOFTNESS * size / max(self.room(size), self.extent * self.function.is_constraint) ** 2
+            rho = _SOFTNESS * size / max(self.radius(size), self.extent * self.function.is_constraint) ** 2
             v = self.image + np.asarray(multiplier, np.float64).reshape(self.image.shape) / rho
             z = checked_prox(self.function, v.copy(), self.term.weight / rho)
             slope = rho * (v - z)
@@ -113,12 +113,16 @@ class Gauge:
         rounding = self.cost_of(self.noise) + norm(slope) * self.noise + 16 * np.finfo(float).eps * abs(self.value)
         return slope, height - min(rounding, height) if math.isfinite(height) else math.inf
 
-    def spring(self, slope: Array, size: float) -> Spring:
-        """A quadratic that reaches 1 where the argument has used up its room."""
-        function, stiffness = self.function, self._seen / self.room(size) ** 2
+    def curvature(self, slope: Array, size: float) -> Curvature:
+        """The weights of a quadratic that reaches 1 where the argument has moved by its radius."""
+        function, weights = self.function, self._seen / self.radius(size) ** 2
         if isinstance(function, Quadratic):  # flat in some directions, and perhaps in all
             root = function.quadratic_root(self.image.shape)
-            return Spring(root @ self.operator, self.term.weight / (2 * size)) if root else Spring(self.operator, 0.0)
+            return (
+                Curvature(root @ self.operator, self.term.weight / (2 * size))
+                if root
+                else Curvature(self.operator, 0.0)
+            )
         if isinstance(function, Box):
-            stiffness = np.where(slope == 0, stiffness / _FREE**2, stiffness)
-        return Spring(self.operator, stiffness)
+            weights = np.where(slope == 0, weights / _FREE**2, weights)
+        return Curvature(self.operator, weights)

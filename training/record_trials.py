@@ -1,4 +1,4 @@
-"""Run the package's search on simulated shots, and note each candidate's clues and true gain. It resumes."""
+"""Run the package's search on simulated shots, and note each candidate's features and true gain. It resumes."""
 
 import argparse
 import json
@@ -12,7 +12,7 @@ from scipy import fft, ndimage
 from shots import BLURRED, Shot, any_kind, pyramid_of, scene_for, shot
 
 from admmimage.blind.choosing.candidate import Candidate
-from admmimage.blind.choosing.clues import Clues
+from admmimage.blind.choosing.features import Features
 from admmimage.blind.choosing.proposals import Proposals
 from admmimage.blind.choosing.scorer import KernelScorer
 from admmimage.blind.paths import SEARCH_AREA, CameraPath, Trial
@@ -38,22 +38,24 @@ def error(image: np.ndarray, wanted: np.ndarray) -> float:
 
 
 class Recorder(KernelScorer):
-    """Notes each trial's clues beside its true gain."""
+    """Notes each trial's features beside its true gain."""
 
     def __init__(self, taken: Shot) -> None:
         super().__init__(Proposals(pyramid_of(taken.photo), None))
         self._quiet, self._wanted = pyramid_of(taken.quiet), pyramid_of(taken.wanted)
         self.rows: list[dict] = []
 
-    def clues(self, trial: Trial, candidate: Candidate) -> Clues:
-        clues, copy = super().clues(trial, candidate), trial.copy
+    def features(self, trial: Trial, candidate: Candidate) -> Features:
+        features, copy = super().features(trial, candidate), trial.copy
         quiet, wanted = (pyramid.at(copy.scale, SEARCH_AREA).photo for pyramid in (self._quiet, self._wanted))
         # Removing noise or filling holes is no gain, since doing nothing does that too.
         floor = UNSEEN_ERROR + 0.3 * float(np.square(copy.photo - quiet).mean())
         after = error(RINGS_LEFT * trial.restored.clip(0, 1) + (1 - RINGS_LEFT) * trial.critique.sharp, wanted)
         gain = 10 * np.log10((error(quiet, wanted) + floor) / (after + floor))
-        self.rows.append({"family": candidate.family, "gain": gain, "clues": {k: float(v) for k, v in clues.items()}})
-        return clues
+        self.rows.append(
+            {"family": candidate.family, "gain": gain, "features": {k: float(v) for k, v in features.items()}}
+        )
+        return features
 
 
 def rows_of(taken: Shot, random: Generator) -> list[dict]:
@@ -77,7 +79,7 @@ def rows_of(taken: Shot, random: Generator) -> list[dict]:
         scorer.best([best, *(proposals.completed(best) if random.random() < 0.6 else [])])
     if taken.kind in BLURRED and taken.kind != "turning":
         for gamma in proposals.gammas:
-            scorer.forecast(Candidate("given", CameraPath.of(taken.kernel_at(np.zeros(2))).pruned(0.002), gamma))
+            scorer.prediction(Candidate("given", CameraPath.of(taken.kernel_at(np.zeros(2))).pruned(0.002), gamma))
     return scorer.rows
 
 

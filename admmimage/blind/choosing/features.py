@@ -1,4 +1,4 @@
-"""What the judge sees of a photo, and of a trial restoration of it."""
+"""What the gain predictor sees of a photo, and of a trial restoration of it."""
 
 import math
 
@@ -9,13 +9,13 @@ from ..paths import Copy, Trial
 from ..spectra import local_sharpness
 from .candidate import Candidate
 
-Clues = dict[str, float]
+Features = dict[str, float]
 
 _CELL = 8  # of the critic's blocks a side
 _QUIET = 1e-6  # a squared error that no eye sees, which keeps ratios finite
 
 
-def photo_clues(copy: Copy) -> Clues:
+def photo_features(copy: Copy) -> Features:
     photo = copy.photo
     cells = np.log(np.quantile(local_sharpness(photo), [0.15, 0.5, 0.85]) + 0.5)
     halved = photo[::2, ::2]
@@ -30,7 +30,7 @@ def photo_clues(copy: Copy) -> Clues:
     }
 
 
-def trial_clues(trial: Trial, candidate: Candidate, support: float) -> Clues:
+def trial_features(trial: Trial, candidate: Candidate, support: float) -> Features:
     """`support` is the evidence of the photo's spectrum for the candidate."""
     photo, restored, scene, trusted = trial.copy.photo, trial.restored, trial.critique.sharp, trial.copy.trusted
     inside = tuple(slice(side // 12, side - side // 12) for side in photo.shape)
