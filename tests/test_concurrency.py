@@ -3,17 +3,18 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from scenes import damaged, photo
+from scenes import damaged, photo, planes
 
 import admmimage as ai
+from admmimage.learned import load_prior
 
 
 def work(seed):
     """Large enough to use the thread pool, and all of one size, so that any shared buffer or plan would show."""
     pixels, _ = damaged(np.tile(photo(), (4, 4)), ai.psf.gaussian(1), 0.02, 0.2, seed)
     if seed % 2:
-        return ai.denoise(pixels, max_iter=2, dtype="float32").image
-    return ai.deblur(pixels, "gaussian:1", max_iter=4, dtype="float32").image
+        return ai.deblur(pixels, "gaussian:1", prior="tv", max_iter=4, dtype="float32").image
+    return load_prior()(planes(pixels), 0.1)[0] * 255
 
 
 @pytest.fixture(scope="module")

@@ -7,6 +7,8 @@ from scipy import ndimage
 
 import admmimage as ai
 
+pytestmark = pytest.mark.usefixtures("fewest_steps")
+
 examples = settings(max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 
 SIDES = st.integers(1, 26)

@@ -11,6 +11,8 @@ from scenes import damaged, photo, psnr
 
 import admmimage as ai
 
+pytestmark = pytest.mark.usefixtures("fewest_steps")
+
 PROGRAM = Path(sys.executable).with_name("admm-deblur")
 
 

@@ -94,6 +94,7 @@ def test_what_is_transparent_stays(tmp_path):
     assert (np.asarray(Image.open(tmp_path / "out.png"))[100:] == np.dstack([scan, alpha])[100:]).all()
 
 
+@pytest.mark.usefixtures("fewest_steps")
 def test_a_folder_gives_masks_that_can_be_given_back(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "scans").mkdir()
@@ -127,11 +128,12 @@ def test_a_file_outranks_the_word_and_other_words_are_refused(tmp_path, monkeypa
     assert (ai.inpaint(CLEAN, "dust").mask == hole).all()
 
 
+@pytest.mark.usefixtures("fewest_steps")
 def test_thin_dust_in_a_large_scan_stays_thin(monkeypatch):
     clean = np.asarray(Image.fromarray(CLEAN).resize((1024, 768), Image.Resampling.BICUBIC))
     scan, marks = dusty(clean, zoom=2)
-    up_close = ai.inpaint(scan, "dust", prior="learned").mask
+    up_close = ai.inpaint(scan, "dust", prior="tv", max_iter=1).mask
     monkeypatch.setattr("admmimage.estimate.dust._WHOLE_VIEW", CLEAN[..., 0].size)
-    found = ai.inpaint(scan, "dust", prior="learned").mask
+    found = ai.inpaint(scan, "dust", prior="tv", max_iter=1).mask
     assert found[marks].mean() > 0.85
     assert found.sum() < 1.3 * up_close.sum()

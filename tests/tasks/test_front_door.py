@@ -15,6 +15,8 @@ from scenes import photo
 import admmimage as ai
 from admmimage.io import OUTPUT_SUFFIXES
 
+pytestmark = pytest.mark.usefixtures("fewest_steps")
+
 NOISY = ai.degrade(np.uint8(255 * photo("astronaut", 48)), noise_level=12)
 COUNTS = np.random.default_rng(0).poisson(20 + 300 * photo("camera", 40), (3, 2, 40, 40)).astype(np.uint16)
 NO_DATA = [(42113, "s", 0, "0", True)]

@@ -16,6 +16,8 @@ from scenes import photo
 import admmimage as ai
 from admmimage.tasks.plan import subject
 
+pytestmark = pytest.mark.usefixtures("fewest_steps")
+
 TRUTH = 10 + photo("camera", 48) * np.array([60, 900])[:, None, None]
 COUNTS = np.random.default_rng(0).poisson(TRUTH, (30, 2, 48, 48)).astype(np.uint16)
 

@@ -30,7 +30,7 @@ def test_the_blur_is_found_and_undone_only_there(region, marks):
 
 
 def test_the_edge_is_soft_but_the_frames_border_is_not():
-    pixels = shot(np.ones_like(INSIDE))
+    pixels = shot(np.ones_like(INSIDE)).astype(float)  # in single precision, two plans for one FFT differ
     whole = ai.deblur(pixels[:120, :130], KERNEL, prior="tv", dtype=float).image - pixels[:120, :130]
     part = ai.deblur(pixels, KERNEL, prior="tv", dtype=float, region=(0, 0, 130, 120)).image - pixels
     np.testing.assert_allclose(part[:110, :120], whole[:110, :120], atol=1e-6)

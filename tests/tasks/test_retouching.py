@@ -150,3 +150,12 @@ def test_a_jpeg_that_changes_much_is_written_finely():
     result = ai.inpaint("in.jpg", ai.random_mask(STROKE.shape, missing=0.8), **QUICK)
     result.save("out.jpg")
     assert psnr(np.asarray(Image.open("out.jpg")), result.image / 255) > 40
+
+
+@pytest.mark.parametrize(("share", "gets_grain"), [(0.002, True), (0.1, False)])
+def test_strokes_among_many_scattered_holes_get_no_grain(share, gets_grain):
+    """Each hole would cost a window of its own, and no donor would be whole."""
+    mask = STROKE | STROKE[::-1] | (np.random.default_rng(0).random(STROKE.shape) < share)
+    result = ai.inpaint(CLEAN, mask)
+    assert result.choices["grain"].value is gets_grain
+    assert ("close together" in result.choices["grain"].reason) is not gets_grain

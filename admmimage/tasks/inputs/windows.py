@@ -10,7 +10,7 @@ from ...compute import Shape
 from .source import Window
 
 _TILE_SIDES = (2**20, 1200, 160)  # with the margins, for 1, 2 and 3 dimensions
-_PRIORS_REACH = 32
+_PRIORS_REACH, _PRIORS_STRIDE = 32, 8  # the network answers alike only under shifts by multiples of its stride
 _LARGEST_FRAME = 14_000_000  # voxels of a window with its open border, which keeps a solve under 2 GB
 
 
@@ -36,15 +36,17 @@ def tiles_for(shape: Shape, kernel_shape: Shape, zoom: int = 1) -> tuple[list[Ti
         counts.append(-(-max(n - 2 * margin, 1) // largest_core))
     if len(shape) == 3 and _frame_size(shape, kernel_shape, margins, counts) > _LARGEST_FRAME:
         margins, counts = _within_memory(shape, kernel_shape)
-    axes = list(map(_spans, shape, margins, counts))
+    stride = zoom * _PRIORS_STRIDE if len(shape) == 2 else 1
+    axes = [_spans(*axis, stride) for axis in zip(shape, margins, counts, strict=True)]
     return [Tile(*zip(*spans, strict=True)) for spans in itertools.product(*axes)], tuple(counts)
 
 
-def _spans(n: int, margin: int, count: int) -> list[tuple[slice, slice]]:
-    """The windows and cores along one axis."""
+def _spans(n: int, margin: int, count: int, stride: int) -> list[tuple[slice, slice]]:
+    """The windows and cores along one axis. Each window starts at a multiple of the stride."""
     cuts = np.linspace(0, n, count + 1).astype(int).tolist()
-    side = min(max(np.diff(cuts)) + 2 * margin, n)
-    starts = [min(max(first - margin, 0), n - side) for first in cuts[:-1]]
+    least_side = max(np.diff(cuts).tolist()) + 2 * margin + stride - 1
+    last_start = max(n - least_side, 0) // stride * stride
+    side, starts = n - last_start, [min(max(first - margin, 0) // stride * stride, last_start) for first in cuts[:-1]]
     return [(slice(s, s + side), slice(*core)) for s, core in zip(starts, itertools.pairwise(cuts), strict=True)]
 
 

@@ -12,6 +12,7 @@ from ..outputs import Choice
 
 # In pixels. The other priors carry edges and texture across about ten, and leave a visible smear at twice that.
 _WIDTH_IF_ASKED, _WIDTH_IF_AUTO = 9, 21
+_LEAST_AREA_FOR_A_HOLE = 110  # pixels. Grain costs a window of 21² for each hole, which is then four times the picture
 
 
 def choose_patch_width(settings: Settings, is_photo: bool, dimensions: int) -> Choice:
@@ -31,7 +32,15 @@ def choose_grain(source: Source, patches: Choice, model: Model) -> Choice:
         return Choice(False, "user", "the noise is removed from the whole picture")
     if is_lazy(source.pixels) or not is_clustered(source.holes):
         return Choice(False, "pixels", "there are no strokes or spots to fill")
+    if _count_of_holes(source.holes) * _LEAST_AREA_FOR_A_HOLE > source.holes.size:
+        return Choice(False, "pixels", "the holes lie so close together that no like place nearby is whole")
     return Choice(True, "pixels", "strokes and spots get the grain that a fill loses in a like place nearby")
+
+
+def _count_of_holes(holes: Array) -> int:
+    from scipy import ndimage
+
+    return int(ndimage.label(holes, np.ones((3, 3)))[1])
 
 
 @dataclass(frozen=True, eq=False)

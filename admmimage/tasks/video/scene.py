@@ -141,7 +141,8 @@ def _evened(small: Array, clipped: Array, exposures: Array) -> Array:
 
 
 def _light(gain: Array, weights: Array, shades: Array, levels: Levels) -> Array:
-    change, gain = np.einsum("k,k...", weights, shades).clip(-0.9), gain[:, None, None]  # BLAS would start threads
+    # Not by BLAS, which would start threads; nor by einsum, which reads unset memory if there are no shades.
+    change, gain = (weights[:, None, None, None] * shades).sum(axis=0).clip(-0.9), gain[:, None, None]
     return np.array([gain * (1 + change), gain * change * (_DARK * levels.span)], np.float32)
 
 

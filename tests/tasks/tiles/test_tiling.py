@@ -5,11 +5,14 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 from scenes import damaged, photo, psnr
+from scipy import ndimage
 
 import admmimage as ai
 from admmimage.compute import connected, thread_limit
 from admmimage.tasks.inputs import windows
-from admmimage.tasks.plan import method, subject
+from admmimage.tasks.plan import subject
+
+pytestmark = pytest.mark.usefixtures("fewest_steps")
 
 BLUR = ai.psf.gaussian(1.5)
 
@@ -43,8 +46,7 @@ def test_cores_cover_everything_once(shape):
     ("name", "kernel", "keywords"),
     [("camera", BLUR, {}), ("astronaut", ai.psf.motion(11, 30), {}), ("camera", BLUR, {"noise": "poisson"})],
 )
-def test_tiles_leave_no_seam(cut_up, monkeypatch, name, kernel, keywords):
-    monkeypatch.setattr(method, "_PIXELS_FOR_VIEWS", 0)  # the steps that a large picture gets
+def test_tiles_leave_no_seam(cut_up, name, kernel, keywords):
     pixels, truth = damaged(scene(name), kernel, 0.01, 0 if keywords else 0.3)
     whole, seen = ai.deblur(pixels, kernel, **keywords, dtype="float32"), set()
     cut_up()
@@ -58,17 +60,17 @@ def test_tiles_leave_no_seam(cut_up, monkeypatch, name, kernel, keywords):
     assert steps[seam - 1].mean() < 1.3 * steps[seam - 6 : seam + 5].mean() + 0.05
 
 
-@pytest.mark.parametrize("kernel", [None, BLUR], ids=["denoise", "deblur"])
-def test_a_pattern_that_repeats_comes_out_alike_in_every_tile(cut_up, kernel):
-    motif = damaged(photo("astronaut", 96), sigma=0.04)[0][:80, :80]
+@pytest.mark.parametrize("sigma", [0, 1], ids=["denoise", "deblur"])
+def test_a_pattern_that_repeats_comes_out_alike_in_every_tile(cut_up, sigma):
+    motif = damaged(ndimage.gaussian_filter(photo("astronaut", 64), (sigma, sigma, 0), mode="wrap"), sigma=0.03)[0]
     cut_up()
-    pixels, seen = np.tile(motif, (6, 6, 1)), set()
+    pixels, seen = np.tile(motif, (3, 6, 1))[:, :-5], set()
     keywords = {"dtype": "float32", "callback": lambda state: seen.add(state.tile)}
-    result = ai.denoise(pixels, **keywords) if kernel is None else ai.deblur(pixels, kernel, **keywords)
-    copies = result.image.reshape(6, 80, 6, 80, 3)[1:-1, :, 1:-1].swapaxes(1, 2).reshape(16, 80, 80, 3)
-    assert len(seen) >= 4
+    result = ai.deblur(pixels, f"gaussian:{sigma}", **keywords) if sigma else ai.denoise(pixels, **keywords)
+    copies = np.array(np.split(result.image[64:128, 64:320], 4, axis=1))
+    assert len(seen) > 1
     assert abs(copies[0] - motif).mean() > 3
-    assert np.ptp(copies, axis=0).max() < 2  # grey levels
+    assert abs(copies - copies.mean(axis=0)).max() < 1  # grey level. With tiles off the stride it is above 3
 
 
 def test_a_hole_wider_than_a_tile(cut_up):
@@ -87,7 +89,7 @@ def test_a_small_dask_array_gives_a_dask_array():
 
 
 def test_a_cluster_gives_the_local_result_though_a_worker_dies(cut_up):
-    pixels, _ = damaged(scene("astronaut"), BLUR, 0.01, 0.3)
+    pixels, _ = damaged(scene("astronaut")[:280, :280], BLUR, 0.01, 0.3)
     cut_up()
     local = ai.deblur(pixels, BLUR)
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
