@@ -3,7 +3,7 @@ BIN := .venv/bin
 OLDEST := .venv-oldest
 TESTS := -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test test-oldest check docs bench weights clean
+.PHONY: demo test test-scripts test-oldest check docs bench weights clean
 
 demo: .venv/installed
 	mkdir -p demo
@@ -12,7 +12,11 @@ demo: .venv/installed
 
 # The workers already fill the cores, so BLAS's own threads would only spin.
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest $(TESTS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest $(TESTS) -m "not script"
+
+# The manual's examples at full size and, if PyTorch is installed, the training recipes.
+test-scripts: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 -m script
 
 # With caches of its own, since two versions of Numba would keep replacing each other's files.
 test-oldest: $(OLDEST)/installed

@@ -8,12 +8,11 @@ from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.usefixtures("fewest_steps")
-
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
+@pytest.mark.script
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "sample_images", tmp_path / "sample_images")

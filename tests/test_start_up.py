@@ -23,7 +23,7 @@ def test_help_imports_nothing_heavy():
 
 def test_only_a_first_run_compiles_and_it_says_so(tmp_path):
     ai.io.write(tmp_path / "in.npy", photo(side=32).astype("float32"))
-    arguments = [str(tmp_path / "in.npy"), str(tmp_path / "out.npy"), "--psf", "gaussian:1"]
+    arguments = [str(tmp_path / "in.npy"), str(tmp_path / "out.npy"), "--psf", "gaussian:1", "--prior", "tv"]
     code = f"from admmimage_cli.deblur import main; raise SystemExit(main.run({arguments}))"
     first, second = (run(code, NUMBA_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2))
     assert first.returncode == second.returncode == 0

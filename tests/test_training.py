@@ -22,6 +22,7 @@ def interface(path):
     return [node.name for node in (*session_of(path).get_inputs(), *session_of(path).get_outputs())]
 
 
+@pytest.mark.script
 @pytest.mark.parametrize("name", sorted(file.name for file in WEIGHTS.iterdir()))
 def test_a_recipe_gives_weights_like_the_shipped_ones(tmp_path, name):
     (photos := tmp_path / "photos").mkdir()

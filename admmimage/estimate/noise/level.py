@@ -49,10 +49,13 @@ class Patches:
 
     def fit(self, variances: Array | float = 1.0) -> tuple[float, float]:
         """The best level, if each patch's noise has level² times its own variance, and the log-likelihood there."""
-        squared = (np.reshape(variances, (-1, 1)) * _LEVELS**2)[..., None].astype(np.float32)
-        cost = self._volume[:, None] + self._energy[:, None] / squared + self._freedom * np.log(squared)
-        least = cost.min(axis=(1, 2), keepdims=True)
-        likelihood = np.exp(-0.5 * (cost - least).clip(max=100)).sum(axis=2)
+        squared = (np.reshape(variances, (-1, 1)) * _LEVELS**2).astype(np.float32)
+        # Of (ratios of signal to noise, patches, levels), and in place, since this runs many times for one picture.
+        logs = np.ascontiguousarray(self._energy.T)[..., None] * (-0.5 / squared)
+        logs -= 0.5 * self._volume.T[..., None]
+        logs -= 0.5 * self._freedom * np.log(squared)
+        logs -= logs.max(axis=0).max(axis=1, keepdims=True)
+        likelihood = np.exp(np.maximum(logs, -50, out=logs), out=logs).sum(axis=0)
         # Any patch may be an outlier, such as a texture that looks like noise.
         total = np.log(likelihood / likelihood.max(axis=1, keepdims=True) + 0.01).sum(axis=0)
         best = int(np.argmax(total).clip(1, len(total) - 2))

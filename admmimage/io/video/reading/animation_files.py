@@ -1,6 +1,7 @@
 """Taking animated PNG and WebP apart into patches, each a still file that the format's own codec can read.
 
 Pillow holds a whole WebP in memory and refuses one that is cut. It reads PNG at 8 bits, and blends its alpha wrongly.
+imagecodecs gives no delays, and blends the frames only if it decodes them all at once.
 """
 
 import os
