@@ -140,11 +140,11 @@ def has_empty_margins(pixels: Array) -> bool:
     if border.shape != pixels.shape[-2:]:
         return False
     margins = ndimage.binary_propagation(is_zero & border, plane, is_zero)
+    if np.count_nonzero(is_zero & ~margins) >= 0.01 * np.count_nonzero(margins):
+        return False
     inner = ~ndimage.binary_dilation(margins, plane)  # interpolation leaves a ramp of one pixel
     rim = pixels[ndimage.binary_dilation(~inner, plane) & inner].astype(float)
-    noise = roughness(np.where(inner, pixels, np.nan))
-    is_clear = rim.size and np.count_nonzero(is_zero & ~margins) < 0.01 * np.count_nonzero(margins)
-    return bool(is_clear and np.nanquantile(abs(rim), 0.25) > _CLIFF * noise > 0)
+    return bool(rim.size and np.nanquantile(abs(rim), 0.25) > _CLIFF * roughness(np.where(inner, pixels, np.nan)) > 0)
 
 
 def without_bars(image: Array) -> Array:

@@ -118,7 +118,7 @@ def restored_lazily(layout: Layout, settings: Settings) -> Restoration:
     tiles: list[Any] = [None]
     counts = (1,) * len(spatial)
     if is_tiled(math.prod(grid.shape), settings):
-        tiles, counts = tiles_for(grid.spatial, reach)
+        tiles, counts = tiles_for(grid.spatial, reach, min(1, *(plan.model.tile_zoom for plan in plans)))
 
     marks, cores, findings = _as_dask(given.mask), np.empty(len(tiles), object), []
     for number, tile in enumerate(tiles):

@@ -26,17 +26,17 @@ class Tile:
         return tuple(slice(c.start - w.start, c.stop - w.start) for c, w in zip(self.core, self.window, strict=True))
 
 
-def tiles_for(shape: Shape, kernel_shape: Shape, zoom: int = 1) -> tuple[list[Tile], Shape]:
+def tiles_for(shape: Shape, kernel_shape: Shape, zoom: float = 1) -> tuple[list[Tile], Shape]:
     """The tiles, and their number along each axis. All windows have one size, so that one FFT plan serves.
 
-    Tiles that will be solved `zoom` times smaller are that much larger."""
+    `zoom` is a factor on their side; above 1, they will be solved that much smaller."""
     margins, counts = [_PRIORS_REACH + 3 * k // 2 for k in kernel_shape], []
     for n, k, margin in zip(shape, kernel_shape, margins, strict=True):
-        largest_core = max(zoom * _TILE_SIDES[len(shape) - 1] - 2 * margin - k, 4 * margin)
+        largest_core = max(int(zoom * _TILE_SIDES[len(shape) - 1]) - 2 * margin - k, 4 * margin)
         counts.append(-(-max(n - 2 * margin, 1) // largest_core))
     if len(shape) == 3 and _frame_size(shape, kernel_shape, margins, counts) > _LARGEST_FRAME:
         margins, counts = _within_memory(shape, kernel_shape)
-    stride = zoom * _PRIORS_STRIDE if len(shape) == 2 else 1
+    stride = math.ceil(zoom) * _PRIORS_STRIDE if len(shape) == 2 else 1
     axes = [_spans(*axis, stride) for axis in zip(shape, margins, counts, strict=True)]
     return [Tile(*zip(*spans, strict=True)) for spans in itertools.product(*axes)], tuple(counts)
 

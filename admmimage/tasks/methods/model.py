@@ -18,6 +18,7 @@ from .camera import KernelField, Tones
 from .engine import run
 
 _MAX_ITER = 500
+_HEAVY_TILE_ZOOM = 0.75  # a convex deblurring holds many arrays: with whole tiles, 24 megapixels took 1.7 GB
 _SURE = 0.05  # a relative error of the kernel, above which the classic model rings
 _SURE_IN_A_CAMERA = 0.02  # with less, blending gained on none of the simulated shots in linear light
 
@@ -108,6 +109,13 @@ class Model:
         """Whether one sure kernel blurred the stored values."""
         is_sure = self.relative_kernel_error < _SURE
         return is_sure and self.tones.gamma == 1 and not (self.field or self.is_oversampled)
+
+    @property
+    def tile_zoom(self) -> float:
+        """A factor on the side of the tiles of a large picture."""
+        is_convex = self.method != "unrolled" or self.schedule.starts_classic
+        is_heavy = is_convex and self.psf.ndim == 2 and self.psf.size > 1
+        return 2 if self.is_oversampled else _HEAVY_TILE_ZOOM if is_heavy else 1
 
     @property
     def kernel_shape(self) -> Shape:

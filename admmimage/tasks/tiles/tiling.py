@@ -19,7 +19,7 @@ _MOST_AT_ONCE = 3  # tiles, of up to 0.4 GB each
 def restore_in_tiles(source: Source, survey: Survey, recipe: Recipe) -> tuple[Any, list[Facts]]:
     """The margins are wide enough for neighbours to agree, so the cores are simply laid side by side."""
     model = recipe.plan.model
-    tiles, counts = tiles_for(source.grid.spatial, model.kernel_shape, 2 if model.is_oversampled else 1)
+    tiles, counts = tiles_for(source.grid.spatial, model.kernel_shape, model.tile_zoom)
 
     def call(index: int) -> tuple[Any, ...]:
         tile = tiles[index]
