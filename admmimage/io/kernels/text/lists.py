@@ -1,10 +1,12 @@
 """Kernels in brackets, as JSON, Python, NumPy, MATLAB, Mathematica and C write them."""
 
 import json
+import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from ...guards import Refused
 from ...picture import Array
@@ -25,16 +27,7 @@ _NUMPY_SCALAR = re.compile(r"np\.\w+\d\(([^()]*)\)")
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 _DEEPEST = 3
 
-
-@dataclass
-class _List:
-    """It holds `lists` or numbers. Those are in `rows`, one for each line or semicolon."""
-
-    line: int
-    closer: str
-    lists: list["_List"] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
-    has_semicolon: bool = False
+_Place: TypeAlias = tuple[int, ...]  # the indices of a list among those around it
 
 
 def as_list(lines: Lines) -> Lines | None:
@@ -68,87 +61,70 @@ def _is_matlab_without_brackets(number: int, line: str) -> bool:
 
 def parse_list(lines: Lines) -> Array:
     lines = {number: _NUMPY_SCALAR.sub(r"\1", line) for number, line in lines.items()}
-    outermost = _nested(lines)
-    if len(lines) == 1 and len(outermost) > 1 and all(len(_joined(each).cells) == 1 for each in outermost):
-        raise Refused(f"line {outermost[0].line} may be a row or a column, so put it in one pair of brackets")
-    whole = outermost[0] if len(outermost) == 1 else _List(outermost[0].line, "", outermost)
-    rows = list(_rows(whole)) if whole.lists else _flat_rows(whole, lines)
+    found, with_semicolons = _innermost(lines)
+    places, rows = list(found), [Row(own[0].line, [c for row in own for c in row.cells]) for own in found.values()]
+    first, shape = rows[0].line, [index + 1 for index in places[-1]]
+    if len(set(map(len, places))) > 1:
+        raise Refused(f"line {first} starts a list that mixes numbers with lists")
+    shape = shape[shape[0] == 1 :]  # one pair of brackets may hold all
+    if len(shape) >= _DEEPEST or len(places) != math.prod(shape) or (np.max(places, axis=0) > places[-1]).any():
+        raise Refused(f"the lists that start on line {first} are not all of one shape")
+    if len(lines) == 1 < len(rows) and len(places[0]) == 1 and all(len(row.cells) == 1 for row in rows):
+        raise Refused(f"line {first} may be a row or a column, so put it in one pair of brackets")
+    if shape and with_semicolons & set(found):
+        raise Refused(f"line {first} starts nested lists, one of which holds a semicolon")
+    # In one flat list each line is a row, as in MATLAB. But indented JSON gives each number a line, and a comma.
+    if not shape:
+        *above, last = own = found[places[0]]
+        is_json = len(last.cells) == 1 and all(len(c) == 1 and lines[n].rstrip().endswith(",") for n, c in above)
+        rows = rows if is_json and not with_semicolons else own
     check_rows(rows)
     check_commas(rows, lines)
-    return values_of(rows, ",").reshape(*_shape(whole), -1) if whole.lists else values_of(rows, ",")
+    return values_of(rows, ",").reshape(*shape or [len(rows)], -1)
 
 
-def _nested(lines: Lines) -> list[_List]:
-    """The outermost lists: one, or one for each row."""
-    root = _List(0, "")
-    trail, starts_row, previous = [root], True, ""
+def _innermost(lines: Lines) -> tuple[dict[_Place, list[Row]], set[_Place]]:
+    """The lists that hold numbers, as a row for each line or semicolon; and all the lists that hold a semicolon."""
+    found: dict[_Place, list[Row]] = {}
+    with_semicolons, opened = set[_Place](), list[tuple[str, int]]()
+    indices, starts_row, previous = [0], True, ""
     for number, line in lines.items():
         starts_row = starts_row or previous != "..."
         for match in _TOKEN.finditer(line):
-            token, current = match[0], trail[-1]
+            token, place = match[0], tuple(indices[:-1])
             if token in _CLOSERS:
-                if len(trail) > _DEEPEST:
+                if len(opened) == _DEEPEST:
                     raise Refused(f"line {number} has lists nested more than {_DEEPEST} deep")
-                trail.append(_List(number, _CLOSERS[token]))
-                current.lists.append(trail[-1])
-            elif current is root:
+                opened.append((_CLOSERS[token], number))
+                indices.append(0)
+            elif not opened:
                 if _END.fullmatch(line[match.start() :].strip()):
                     break
                 if token not in ",;":
                     raise Refused(f"line {number} has {line[match.start() :][:20]!r} after the list")
-            elif token == current.closer:
-                if bool(current.lists) == bool(current.rows):
-                    raise Refused(f"line {number} ends a list that is empty, or mixes numbers with lists")
-                trail.pop()
+            elif token == opened[-1][0]:
+                if not indices.pop() and place not in found:
+                    raise Refused(f"line {number} ends a list that is empty")
+                opened.pop()
+                indices[-1] += 1
             elif token == ";":
-                starts_row = current.has_semicolon = True
+                starts_row = True
+                with_semicolons.add(place)
             elif token == ",":
                 if previous == "," or previous in _CLOSERS:
                     raise Refused(f"line {number} has a gap where a number should be")
             elif token == "...":  # at the end of a line, MATLAB's row goes on
-                if len(trail) > 2 or current.lists or line[match.end() :].strip():
+                if len(opened) > 1 or indices[-1] or line[match.end() :].strip():
                     raise Refused(f"line {number} has '...', so numbers were left out when it was printed")
             else:
-                if starts_row or not current.rows:
-                    current.rows.append(Row(number, []))
-                current.rows[-1].cells.append(token)
+                if starts_row or place not in found:
+                    found.setdefault(place, []).append(Row(number, []))
+                found[place][-1].cells.append(token)
                 starts_row = False
             previous = token
-    if len(trail) > 1:
-        raise Refused(f"the bracket on line {trail[-1].line} is not closed")
-    return root.lists
-
-
-def _flat_rows(whole: _List, lines: Lines) -> list[Row]:
-    """As in MATLAB, each line is a row. But indented JSON gives each number a line, and a comma."""
-    rows = whole.rows
-    if not whole.has_semicolon and all(len(c) == 1 and lines[line].rstrip().endswith(",") for line, c in rows[:-1]):
-        return rows if len(rows[-1].cells) > 1 else [_joined(whole)]
-    return rows
-
-
-def _joined(innermost: _List) -> Row:
-    return Row(innermost.line, [cell for row in innermost.rows for cell in row.cells])
-
-
-def _rows(nest: _List) -> Iterator[Row]:
-    """Each innermost list is one row, over however many lines."""
-    for inner in nest.lists:
-        yield from _rows(inner)
-    if nest.rows:
-        if nest.has_semicolon:
-            raise Refused(f"line {nest.line} has a semicolon inside a nested list")
-        yield _joined(nest)
-
-
-def _shape(nest: _List) -> tuple[int, ...]:
-    """But for the last axis."""
-    if not nest.lists:
-        return ()
-    first, *others = map(_shape, nest.lists)
-    if any(shape != first for shape in others) or len(first) >= _DEEPEST - 1:
-        raise Refused(f"the lists that start on line {nest.line} are not all of one shape")
-    return len(nest.lists), *first
+    if opened:
+        raise Refused(f"the bracket on line {opened[-1][1]} is not closed")
+    return found, with_semicolons
 
 
 def parse_object(text: str) -> Array:

@@ -95,12 +95,8 @@ def _cells(line: str, separator: str) -> list[str]:
     line = line.rstrip(",;| \t\xa0")
     if separator == " ":
         return re.findall(r'(?:"[^"]*"|\S)+', line)
-    cells = [""]
-    for at, part in enumerate(_QUOTED.split(line)):
-        first, *others = [part] if at % 2 else part.split(separator)
-        cells[-1] += first
-        cells += others
-    cells = [cell.strip() for cell in cells]
+    pieces = re.findall(rf'((?:"[^"]*"|[^{separator}])*+)[{separator}]', line + separator)
+    cells = [cell.strip() for cell in pieces]
     while len(cells) > 1 and not bare(cells[-1]):
         cells.pop()
     return cells
