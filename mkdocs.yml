@@ -22,6 +22,7 @@ plugins:
           options:
             docstring_options: {warn_unknown_params: false, warn_missing_types: false, returns_multiple_items: false}
             extensions: [docs/site_docstrings.py]
+            inherited_members: [norm]
             merge_init_into_class: true
             show_bases: false
             show_root_full_path: false
