@@ -77,6 +77,11 @@ class Function(SolverInterface):
         """
         raise NotImplementedError(f"{type(self).__name__} has no gradient")
 
+    @property
+    def defines_prox(self) -> bool:
+        """Derived, and not for authors to define."""
+        return type(self).prox is not Function.prox
+
     def __call__(self, x: ArrayLike) -> float:
         if np.iscomplexobj(x):
             self.refuse_complex_values()

@@ -28,7 +28,3 @@ class SolverInterface:
     def compared_data(self) -> Array | None:
         """The array that the argument is compared with; it tells a problem's precision, shape and scale."""
         return None
-
-    @property
-    def defines_prox(self) -> bool:
-        return sum("prox" in vars(base) for base in type(self).__mro__) > 1  # that of `Function` only raises

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -124,37 +124,39 @@ def _ome_volumes(pixels: ElementTree.Element, pages: int) -> list[tuple[int, ...
     return [tuple(page for _, page in sorted(by_z.items())) for _, by_z in sorted(planes.items())]
 
 
-def _stated_sizes(stack: Stack | None) -> list[dict[str, int]]:
-    """For each image in the description, the lengths of the axes that its pages run along, slowest first."""
+def _stated_sizes(stack: Stack | None) -> Iterator[list[tuple[str, int]]]:
+    """For each image in the description, the axes that its pages run along, slowest first. A letter may repeat."""
     with suppress(ValueError, LookupError, TypeError, AttributeError, ArithmeticError, ElementTree.ParseError):
         if stack and stack.kind == "shaped":
             fields = json.loads(stack.description)
-            return [dict(zip(_leading(fields["axes"]), map(int, fields["shape"]), strict=False))]
-        if stack and stack.kind == "ImageJ":
-            return [_imagej_sizes(_imagej_fields(stack.description))]
-        if stack:
-            return list(map(_ome_sizes, ElementTree.fromstring(stack.description).findall("{*}Image/{*}Pixels")))
-    return []
+            yield list(zip(_leading(fields["axes"]), map(int, fields["shape"]), strict=False))
+        elif stack and stack.kind == "ImageJ":
+            yield list(_imagej_sizes(_imagej_fields(stack.description)).items())
+        elif stack:
+            for pixels in ElementTree.fromstring(stack.description).findall("{*}Image/{*}Pixels"):
+                yield list(_ome_sizes(pixels).items())
 
 
 def page_axes(picture: Picture) -> dict[str, int]:
     """The axes that the pages run along, slowest first, with their lengths above 1. Empty if the file does not say."""
-    sizes = next(iter(_stated_sizes(picture.stack)), {})
+    sizes = dict(next(_stated_sizes(picture.stack), []))
     return {axis: n for axis, n in sizes.items() if n > 1} if math.prod(sizes.values()) == len(picture.pages) else {}
 
 
 def declared_planes(stack: Stack) -> int:
     """0 if the description does not say."""
-    return sum(math.prod(sizes.values()) for sizes in _stated_sizes(stack))
+    return sum(math.prod(n for _, n in sizes) for sizes in _stated_sizes(stack))
 
 
 def channels_of_pages(picture: Picture) -> list[int]:
     """The channel that each page shows, which is 0 where the file does not say."""
     channels, stack = [0] * len(picture.pages), picture.stack
+    sizes = next(_stated_sizes(stack), [])
     if stack and stack.kind == "shaped":
-        axes = page_axes(picture)
-        return np.indices(list(axes.values()))[list(axes).index("C")].ravel().tolist() if "C" in axes else channels
-    count = max(next(iter(_stated_sizes(stack)), {}).get("C", 1), 1)
+        axes, shape = [axis for axis, _ in sizes], [n for _, n in sizes]
+        is_stated = "C" in axes and math.prod(shape) == len(channels)
+        return np.indices(shape)[axes.index("C")].ravel().tolist() if is_stated else channels
+    count = max(dict(sizes).get("C", 1), 1)
     if stack and picture.pages[0].pixels.ndim == 2 and len(stack.volumes) % count == 0:
         for index, volume in enumerate(stack.volumes):  # by time, then by channel
             for page in volume:

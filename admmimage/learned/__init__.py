@@ -10,9 +10,10 @@ from .critic import Critique, critique
 from .dust_finder import dust_maps
 from .foreign import ForeignNetwork, is_module
 from .prior import Kind, Prior, follows_our_contract, is_network, load_prior, network_for
-from .runtime import WEIGHTS
+from .runtime import STRIDE, WEIGHTS
 
 __all__ = [
+    "STRIDE",
     "WEIGHTS",
     "Critique",
     "ForeignNetwork",

@@ -12,7 +12,7 @@ import numpy as np
 from ..compute import Array, run_all
 
 WEIGHTS = Path(__file__).with_name("weights")
-_STRIDE = 8  # of a U-Net with three levels. Tiles start on its multiples, so that they agree where they overlap
+STRIDE = 8  # of a U-Net with three levels. Tiles start on its multiples, so that they agree where they overlap
 _MARGIN = 32  # beyond this the shipped networks' answers change by less than a grey level
 _LARGEST_CORE, _WORTH_SHARING = 1200, 500  # pixels a side: 200 MB of features; and enough to keep two threads busy
 
@@ -62,7 +62,7 @@ def in_tiles(session: Any, planes: Mapping[str, Array], constants: Mapping[str, 
 
 
 def _cuts(side: int, count: int) -> list[int]:
-    return (_STRIDE * np.linspace(0, -(-side // _STRIDE), count + 1).round().astype(int)).tolist()
+    return (STRIDE * np.linspace(0, -(-side // STRIDE), count + 1).round().astype(int)).tolist()
 
 
 def _window(values: Array, spans: list[tuple[int, int]], step: int) -> Array:

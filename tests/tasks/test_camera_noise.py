@@ -26,6 +26,7 @@ def test_it_is_found_and_removed():
     result = ai.denoise(NOISY)
     assert (result.noise, result.prior) == ("camera", "learned")
     assert gain(result.image, NOISY, SCENE) > 2 * gain_of_tuned_tv(NOISY, SCENE) > 0.8
+    assert psnr(result.image, SCENE) > psnr(ai.denoise(NOISY, prior="classic").image, SCENE)
 
 
 @pytest.mark.parametrize("sigma", [0.04, 0.1])

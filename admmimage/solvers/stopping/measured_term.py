@@ -1,4 +1,4 @@
-"""One term at the answer: its size, its rounding, and a radius rᵢ ≥ ‖Aᵢ(x − x*)‖, whatever offsets and outliers."""
+"""One term at the answer: its size, its rounding, and a radius rᵢ ≈ ‖Aᵢ(x − x*)‖, whatever offsets and outliers."""
 
 import math
 from collections.abc import Sequence

@@ -4,7 +4,7 @@ A convex term lies above its tangents. So with a subgradient λᵢ of each wᵢf
 
     F(x) − F(x*) ≤ Σ heightᵢ + ⟨g, x − x*⟩,    heightᵢ = wᵢfᵢ(Aᵢx) − wᵢfᵢ(zᵢ) − ⟨λᵢ, Aᵢx − zᵢ⟩
 
-The heights are known exactly. The last part is estimated from a radius rᵢ ≥ ‖Aᵢ(x − x*)‖ for each term.
+The heights are known exactly. The last part is estimated from a radius rᵢ ≈ ‖Aᵢ(x − x*)‖ for each term.
 """
 
 import math

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...compute import Shape
+from ...learned import STRIDE
 from .source import Window
 
 _TILE_SIDES = (2**20, 1200, 160)  # with the margins, for 1, 2 and 3 dimensions
-_PRIORS_REACH, _PRIORS_STRIDE = 32, 8  # the network answers alike only under shifts by multiples of its stride
+_PRIORS_REACH = 32
 _LARGEST_FRAME = 14_000_000  # voxels of a window with its open border, which keeps a solve under 2 GB
 
 
@@ -36,7 +37,7 @@ def tiles_for(shape: Shape, kernel_shape: Shape, zoom: float = 1) -> tuple[list[
         counts.append(-(-max(n - 2 * margin, 1) // largest_core))
     if len(shape) == 3 and _frame_size(shape, kernel_shape, margins, counts) > _LARGEST_FRAME:
         margins, counts = _within_memory(shape, kernel_shape)
-    stride = math.ceil(zoom) * _PRIORS_STRIDE if len(shape) == 2 else 1
+    stride = math.ceil(zoom) * STRIDE if len(shape) == 2 else 1  # the network answers alike only under such shifts
     axes = [_spans(*axis, stride) for axis in zip(shape, margins, counts, strict=True)]
     return [Tile(*zip(*spans, strict=True)) for spans in itertools.product(*axes)], tuple(counts)
 

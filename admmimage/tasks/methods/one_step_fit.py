@@ -32,8 +32,6 @@ class _Filters(NamedTuple):
 
 class OneStepFit(DataFit):
     def fitted(self, light: Array, v: Array | None, step: float) -> Array:
-        from scipy.sparse.linalg import LinearOperator, cg
-
         filtered, K, shape = self._filters
         gain = K.real**2 + K.imag**2
         if v is None:
@@ -53,6 +51,8 @@ class OneStepFit(DataFit):
             return values - filtered(alone, passed).reshape(-1)[unseen]
 
         if len(unseen) and isinstance(self._blur, Blur):  # patches cost four times as much
+            from scipy.sparse.linalg import LinearOperator, cg
+
             alone = np.zeros_like(residual)
             leaked = filtered(residual, passed).reshape(-1)[unseen]
             system = LinearOperator((len(unseen),) * 2, unexplained, dtype=flat.dtype)

@@ -30,9 +30,9 @@ def choose_grain(source: Source, patches: Choice, model: Model) -> Choice:
         return Choice(False, patches.source, patches.reason)
     if model.fidelity != "exact":
         return Choice(False, "user", "the noise is removed from the whole picture")
-    if is_lazy(source.pixels) or not is_clustered(source.holes):
+    if is_lazy(source.pixels) or not is_clustered(holes := source.holes):
         return Choice(False, "pixels", "there are no strokes or spots to fill")
-    if _count_of_holes(source.holes) * _LEAST_AREA_FOR_A_HOLE > source.holes.size:
+    if _count_of_holes(holes) * _LEAST_AREA_FOR_A_HOLE > holes.size:
         return Choice(False, "pixels", "the holes lie so close together that no like place nearby is whole")
     return Choice(True, "pixels", "strokes and spots get the grain that a fill loses in a like place nearby")
 
